@@ -1,0 +1,3 @@
+add_subdirectory(settings)
+add_subdirectory(host)
+add_subdirectory(command)
