@@ -1,0 +1,57 @@
+// The options of one node, as it reads them from MOSAIC_* variables.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <stdexcept>
+#include <string>
+
+namespace mosaic::detail {
+
+inline constexpr int max_nodes = 4096;
+inline constexpr std::uint32_t default_export_weight = std::uint32_t{1} << 20U;
+
+/// The statuses that mosaic itself ends with.
+inline constexpr int status_failure = 1;
+inline constexpr int status_usage = 2;
+inline constexpr int status_cluster = 3;
+
+/// An option or variable that cannot be used. `what()` names it, its value and the cause.
+class UsageError : public std::runtime_error {
+public:
+    using std::runtime_error::runtime_error;
+};
+
+struct Endpoint {
+    std::string host;
+    std::uint16_t port = 0;
+};
+
+struct Settings {
+    int node = 0;
+    int nodes = 1;
+    /// Where node 0 listens. Required when `nodes > 1`, like `secret_file`.
+    Endpoint coordinator;
+    std::string secret_file;
+    /// The address that the other nodes listen on.
+    std::string listen_host = "127.0.0.1";
+    /// A socket that the launcher has bound to `coordinator` and set listening, for node 0.
+    std::optional<int> listener_descriptor;
+    /// A pipe to the launcher. One byte in it says that the node's exit status is the one the cluster agreed on.
+    std::optional<int> launcher_descriptor;
+    /// Node i serves on this port plus i.
+    std::optional<std::uint16_t> metrics_port;
+    std::string metrics_host = "127.0.0.1";
+    std::optional<std::string> stats_file;
+    bool check_leaks = false;
+    std::uint32_t export_weight = default_export_weight;
+    std::optional<std::size_t> heap_limit;
+    /// Print the layout tables and run nothing.
+    bool print_layout = false;
+};
+
+/// Throws UsageError.
+Settings read_settings_from_environment();
+
+}  // namespace mosaic::detail

@@ -1,0 +1,81 @@
+// The two ends of an argument's trip between nodes. proto/mosaic.capnp specifies the bytes.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <cstring>
+#include <span>
+#include <vector>
+
+#include <mosaic/object.hpp>
+
+namespace mosaic::detail {
+
+/// Each variable-length container starts with its element count.
+using WireLength = std::uint32_t;
+
+struct ArgumentSize {
+    std::size_t bytes = 0;
+    std::size_t ids = 0;
+    /// The part of `bytes` that holds the lengths of the parameters themselves, which the size limit leaves out.
+    std::size_t framing = 0;
+};
+
+/// Writes into room that was measured beforehand.
+class ArgumentWriter {
+public:
+    ArgumentWriter(std::byte* bytes, std::vector<Header*>& ids) noexcept : bytes_(bytes), ids_(ids) {}
+
+    void write_bytes(const void* source, std::size_t count) noexcept {
+        if (count == 0) return;
+        std::memcpy(bytes_, source, count);
+        bytes_ += count;
+    }
+    void write_id(const object& id) { ids_.push_back(IdAccess::header(id)); }
+
+private:
+    std::byte* bytes_;
+    std::vector<Header*>& ids_;
+};
+
+/// Throws the error that closes the link which the arguments came over.
+[[noreturn]] void reject_arguments(const char* reason);
+
+/// Reads bytes that a peer sent, and takes the IDs that were imported with them.
+class ArgumentReader {
+public:
+    ArgumentReader(std::span<const std::byte> bytes, std::span<object> ids) noexcept : bytes_(bytes), ids_(ids) {}
+
+    const std::byte* take_bytes(std::size_t count) {
+        if (count > bytes_.size()) reject_arguments("its arguments end too soon");
+        const std::byte* const taken = bytes_.data();
+        bytes_ = bytes_.subspan(count);
+        return taken;
+    }
+
+    /// The caller owns the result's count.
+    Header* take_id() {
+        if (ids_.empty()) reject_arguments("its arguments lack an ID");
+        Header* const taken = IdAccess::detach(ids_.front());
+        ids_ = ids_.subspan(1);
+        return taken;
+    }
+
+    /// Every element takes a byte or an ID, so a forged length cannot allocate out of proportion to its message.
+    std::size_t take_length() {
+        WireLength length = 0;
+        std::memcpy(&length, take_bytes(sizeof length), sizeof length);
+        if (length > bytes_.size() + ids_.size()) reject_arguments("a container is longer than its arguments");
+        return length;
+    }
+
+    void expect_end() const {
+        if (!bytes_.empty() || !ids_.empty()) reject_arguments("its arguments are longer than their types");
+    }
+
+private:
+    std::span<const std::byte> bytes_;
+    std::span<object> ids_;
+};
+
+}  // namespace mosaic::detail

@@ -1,0 +1,89 @@
+// Finds the IDs in slots and arguments.
+#pragma once
+
+#include <cstddef>
+#include <type_traits>
+
+#include <mosaic/detail/containers.hpp>
+#include <mosaic/detail/program.hpp>
+#include <mosaic/object.hpp>
+
+namespace mosaic::detail {
+
+template <class T>
+struct IsId : std::bool_constant<Id<T>> {};
+
+template <class T>
+inline constexpr bool holds_ids = any_part<IsId, T>();
+
+template <class T>
+constexpr std::size_t count_adjacent_ids() {
+    using Bare = std::remove_cv_t<T>;
+    if constexpr (Id<Bare>) {
+        return 1;
+    } else if constexpr (std::is_array_v<Bare>) {
+        return std::extent_v<Bare> * count_adjacent_ids<std::remove_extent_t<Bare>>();
+    } else if constexpr (StdArray<Bare>) {
+        return std::tuple_size_v<Bare> * count_adjacent_ids<typename Bare::value_type>();
+    } else {
+        return 0;
+    }
+}
+
+template <StdAdaptor Adaptor>
+const typename Adaptor::container_type& container_of(const Adaptor& adaptor) {
+    struct Opener : Adaptor {
+        static constexpr auto member() { return &Opener::c; }
+    };
+    return adaptor.*Opener::member();
+}
+
+/// Shows each ID in `value` as mutable, even a key: the collector sets a dead actor's IDs to nil in place.
+template <class T>
+void visit_ids_in(const T& value, const IdVisitor& visit) {
+    if constexpr (!holds_ids<T>) {
+        return;
+    } else if constexpr (Id<T>) {
+        visit(const_cast<T&>(value));
+    } else if constexpr (StdAdaptor<T>) {
+        visit_ids_in(container_of(value), visit);
+    } else if constexpr (StdTuple<T>) {
+        std::apply([&](const auto&... parts) { (visit_ids_in(parts, visit), ...); }, value);
+    } else if constexpr (StdOptional<T>) {
+        if (value.has_value()) visit_ids_in(*value, visit);
+    } else if constexpr (StdVariant<T>) {
+        if (!value.valueless_by_exception()) std::visit([&](const auto& part) { visit_ids_in(part, visit); }, value);
+    } else {
+        for (const auto& element : value) visit_ids_in(element, visit);
+    }
+}
+
+template <class T>
+concept TypeErasedFunction = requires(const T& function) { function.target_type(); };
+template <class T>
+concept View = requires(T view) { view.remove_prefix(0); } || requires(T view) { view.subspan(0); };
+template <class T>
+concept Iterator = requires { typename T::iterator_category; };
+
+/// Types that commonly hold the address of a neighbouring slot, or a captured `this`.
+template <class T>
+struct IsAddress : std::bool_constant<std::is_pointer_v<T> || std::is_reference_v<T> || TypeErasedFunction<T> ||
+                                      View<T> || Iterator<T> || InstanceOf<T, std::reference_wrapper>> {};
+
+/// The layout table's row for a slot of type T.
+template <class T>
+constexpr SlotInfo describe_slot(const char* name, std::size_t offset) {
+    SlotInfo slot{name, offset, sizeof(T), count_adjacent_ids<T>(), nullptr, any_part<IsAddress, T>()};
+    if constexpr (holds_ids<T> && count_adjacent_ids<T>() == 0) {
+        slot.visit_ids = [](void* value, const IdVisitor& visit) { visit_ids_in(*static_cast<T*>(value), visit); };
+    }
+    return slot;
+}
+
+/// The row for a bit-field or a reference, which has no offset and holds no ID of its own.
+template <class T>
+constexpr SlotInfo describe_unaddressable_slot(const char* name) {
+    return {name, 0, 0, 0, nullptr, std::is_reference_v<T>};
+}
+
+}  // namespace mosaic::detail

@@ -1,0 +1,83 @@
+#pragma once
+
+#include <array>
+#include <bit>
+#include <cstddef>
+#include <cstdint>
+
+#include <mosaic/detail/message.hpp>
+
+namespace mosaic::detail {
+
+inline constexpr std::size_t priority_levels = max_priority - min_priority + 1;
+
+constexpr std::size_t level_of(int priority) noexcept { return static_cast<std::size_t>(priority - min_priority); }
+
+/// The messages that wait to run: one intrusive queue for each priority.
+class RunQueue {
+public:
+    struct Level {
+        Message* head = nullptr;
+        Message** tail = &head;
+
+        Message* pop() noexcept {
+            Message* const message = head;
+            if (message != nullptr) {
+                head = message->next;
+                if (head == nullptr) tail = &head;
+            }
+            return message;
+        }
+    };
+
+    RunQueue() = default;
+    RunQueue(const RunQueue&) = delete;
+    RunQueue& operator=(const RunQueue&) = delete;
+    ~RunQueue() = default;
+
+    void push_back(int priority, Message& message) noexcept { push_back(priority, message, message); }
+    void push_front(int priority, Message& message) noexcept { push_front(priority, message, message); }
+
+    /// Adds the messages linked from `first` to `last`.
+    void push_back(int priority, Message& first, Message& last) noexcept {
+        Level& level = occupy(priority);
+        last.next = nullptr;
+        *level.tail = &first;
+        level.tail = &last.next;
+    }
+
+    void push_front(int priority, Message& first, Message& last) noexcept {
+        Level& level = occupy(priority);
+        if (level.head == nullptr) level.tail = &last.next;
+        last.next = level.head;
+        level.head = &first;
+    }
+
+    /// Has a bit for each level that may hold a message. It changes whenever a higher level gains one.
+    [[nodiscard]] std::uint64_t occupancy() const noexcept { return occupancy_; }
+
+    /// The highest level that holds a message, or null.
+    Level* highest() noexcept {
+        while (occupancy_ != 0) {
+            const auto index = static_cast<std::size_t>(63 - std::countl_zero(occupancy_));
+            if (levels_[index].head != nullptr) return &levels_[index];
+            occupancy_ &= ~(std::uint64_t{1} << index);
+        }
+        return nullptr;
+    }
+
+    [[nodiscard]] int priority_of(const Level& level) const noexcept {
+        return static_cast<int>(&level - levels_.data()) + min_priority;
+    }
+
+private:
+    Level& occupy(int priority) noexcept {
+        occupancy_ |= std::uint64_t{1} << level_of(priority);
+        return levels_[level_of(priority)];
+    }
+
+    std::uint64_t occupancy_ = 0;
+    std::array<Level, priority_levels> levels_;
+};
+
+}  // namespace mosaic::detail

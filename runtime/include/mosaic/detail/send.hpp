@@ -1,0 +1,75 @@
+// What `<-` and `new` become.
+#pragma once
+
+#include <cstdint>
+#include <utility>
+
+#include <mosaic/detail/core.hpp>
+#include <mosaic/detail/envelope.hpp>
+#include <mosaic/object.hpp>
+
+namespace mosaic::detail {
+
+/// The `@` attributes of a send. They are wider than their ranges so that a bad value is reported as it was given.
+struct SendOptions {
+    std::int64_t priority = 0;
+};
+
+/// The `@` attributes of a `new`.
+struct CreateOptions {
+    bool on_given_node = false;
+    std::int64_t node = 0;
+    std::int64_t priority = 0;
+};
+
+/// Throws the `mosaic::error` that says why `method` cannot be sent now, to nil, or with this priority.
+[[noreturn]] void refuse_send(const MethodInfo& method, std::int64_t priority);
+
+/// Sends to anything but a running local actor. Takes the message, even if it throws.
+void send_indirectly(Core& core, Header& target, Message& message, int priority);
+
+/// Takes the constructor's message, even if it throws. The caller owns one count of the result.
+Header& create_actor(Core& core, Message& constructor, const CreateOptions& options);
+
+inline Core& core_for_sending(const MethodInfo& method, std::int64_t priority) {
+    Core* const core = current_core;
+    if (core == nullptr || !core->may_send || priority < min_priority || priority > max_priority) [[unlikely]]
+        refuse_send(method, priority);
+    return *core;
+}
+
+inline void enqueue(Core& core, Header& actor, Message& message, int priority) noexcept {
+    retain(actor);
+    message.target = &actor;
+    core.queue.push_back(priority, message);
+}
+
+/// Each argument must have its parameter's type, apart from references and const.
+template <class... Given>
+void send(const MethodInfo& method, const object& id, const SendOptions& options, Given&&... arguments) {
+    Core& core = core_for_sending(method, options.priority);
+    // Read first, as the ID may also be an argument that moves into the message.
+    Header* const target = IdAccess::header(id);
+    if (target == nullptr) [[unlikely]]
+        refuse_send(method, options.priority);
+    Message& message = Envelope<Given...>::make(core, std::forward<Given>(arguments)...);
+    message.method = &method;
+    const auto priority = static_cast<int>(options.priority);
+    if (target->kind == Kind::actor) [[likely]] {
+        enqueue(core, *target, message, priority);
+        ++core.local_messages;
+    } else {
+        send_indirectly(core, *target, message, priority);
+    }
+}
+
+/// Each argument must have its parameter's type, apart from references and const.
+template <Id Actor, class... Given>
+Actor create(const MethodInfo& constructor, const CreateOptions& options, Given&&... arguments) {
+    Core& core = core_for_sending(constructor, options.priority);
+    Message& message = Envelope<Given...>::make(core, std::forward<Given>(arguments)...);
+    message.method = &constructor;
+    return IdAccess::adopt<Actor>(&create_actor(core, message, options));
+}
+
+}  // namespace mosaic::detail

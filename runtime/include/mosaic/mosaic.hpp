@@ -1,0 +1,19 @@
+// Everything a translated program needs. C++ files that handle IDs include it too.
+#ifndef MOSAIC_MOSAIC_HPP
+#define MOSAIC_MOSAIC_HPP
+
+#include <chrono>
+#include <cstdint>
+#include <cstdio>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include <mosaic/detail/describe.hpp>
+#include <mosaic/detail/send.hpp>
+#include <mosaic/error.hpp>
+#include <mosaic/object.hpp>
+#include <mosaic/process.hpp>
+#include <mosaic/stream.hpp>
+
+#endif
