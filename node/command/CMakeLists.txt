@@ -1,0 +1,16 @@
+find_package(CLI11 REQUIRED)
+include(toolchain.cmake)
+
+add_library(mosaic_command STATIC
+    cache.cpp depfile.cpp launcher.cpp line_merger.cpp output_relay.cpp process.cpp rendezvous.cpp stamp.cpp
+    system.cpp verdict.cpp)
+target_link_libraries(mosaic_command PUBLIC mosaic_settings fmt::fmt PRIVATE OpenSSL::Crypto Threads::Threads)
+set_target_properties(mosaic_command PROPERTIES UNITY_BUILD ${MOSAIC_UNITY} UNITY_BUILD_BATCH_SIZE 0)
+
+add_executable(mosaic builder.cpp command_line.cpp main.cpp ${CMAKE_CURRENT_BINARY_DIR}/toolchain.cpp)
+target_link_libraries(mosaic PRIVATE mosaic_command mosaic_compiler CLI11::CLI11)
+set_target_properties(mosaic PROPERTIES UNITY_BUILD ${MOSAIC_UNITY})
+# The command is of no use without what it links programs against.
+add_dependencies(mosaic ${runtime_targets})
+# Parsing a command line takes no time, and optimising CLI11 takes a lot.
+set_source_files_properties(command_line.cpp PROPERTIES COMPILE_OPTIONS -O0)

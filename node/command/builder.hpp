@@ -1,0 +1,23 @@
+// From a .mos file to a binary.
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+#include "node/command/cache.hpp"
+
+namespace mosaic::detail::command {
+
+/// The translator or the compiler has rejected the program, and has printed why.
+class BuildFailed : public std::exception {};
+
+/// Prints any diagnostics. Throws BuildFailed.
+std::string translate_file(const std::filesystem::path& source);
+
+/// Builds the program unless the cache has it. Throws BuildFailed.
+CachedBinary build_program(const std::filesystem::path& source);
+
+/// Builds the program, and copies the binary out of the cache.
+void build_to(const std::filesystem::path& source, const std::filesystem::path& output);
+
+}  // namespace mosaic::detail::command

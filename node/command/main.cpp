@@ -1,0 +1,95 @@
+#include <unistd.h>
+
+#include <algorithm>
+#include <csignal>
+
+#include "node/command/builder.hpp"
+#include "node/command/command_line.hpp"
+#include "node/command/launcher.hpp"
+
+namespace mosaic::detail::command {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// The environment of every node, less what tells it its place.
+Environment inherited_environment() {
+    Environment environment = current_environment();
+    for (const Option& option : all_options()) {
+        if (option.set_by == SetBy::launcher) environment.erase(option.variable);
+    }
+    return environment;
+}
+
+/// Reads the options as the nodes will, so that a bad one is reported once, and before the build.
+Settings check_options(const std::vector<Flag>& flags) {
+    Settings settings;
+    for (const Option& option : all_options()) {
+        const auto flag = std::ranges::find(flags, &option, &Flag::option);
+        if (flag != flags.end()) {
+            apply_flag(option, flag->value, settings);
+        } else if (option.set_by == SetBy::user) {
+            apply_variable(option, settings);
+        }
+    }
+    check_metrics_ports(settings);
+    return settings;
+}
+
+CachedBinary binary_for(const fs::path& program) {
+    if (program.extension() == ".mos") return build_program(program);
+    checked(::access(program.c_str(), F_OK), "run " + program.string());
+    if (!fs::is_regular_file(program) || ::access(program.c_str(), X_OK) < 0) {
+        throw UsageError(program.string() + " is neither a .mos file nor a built binary");
+    }
+    return {.path = program, .folder_lock = {}};
+}
+
+int launch_binary(const CachedBinary& binary, const Request& request, Environment environment, int nodes) {
+    Invocation program;
+    program.executable = binary.path;
+    program.arguments = request.program_arguments;
+    program.arguments.insert(program.arguments.begin(), request.program);
+    program.environment = std::move(environment);
+    return launch(program, nodes);
+}
+
+int perform(const Request& request) {
+    Environment environment = inherited_environment();
+    switch (request.action) {
+    case Action::run: {
+        const Settings settings = check_options(request.flags);
+        for (const Flag& flag : request.flags) environment[flag.option->variable] = flag.value;
+        return launch_binary(binary_for(request.program), request, std::move(environment), settings.nodes);
+    }
+    case Action::show_layout:
+        // Only the C++ compiler knows sizes and offsets, so the built program prints its own tables.
+        environment[variable::print_layout] = "1";
+        return launch_binary(build_program(request.program), request, std::move(environment), 1);
+    case Action::build: build_to(request.program, request.output); break;
+    case Action::translate:
+        if (!write_all(STDOUT_FILENO, translate_file(request.program))) throw_errno("write the translation");
+        break;
+    }
+    return 0;
+}
+
+}  // namespace
+}  // namespace mosaic::detail::command
+
+int main(int argc, char** argv) {
+    using namespace mosaic::detail;
+    try {
+        command::occupy_standard_descriptors();
+        // Were it left ignored by the parent, the statuses of child processes would be lost.
+        std::signal(SIGCHLD, SIG_DFL);
+        const std::vector<std::string> words(argv + std::min(argc, 1), argv + argc);
+        const std::optional<command::Request> request = command::parse_command_line(words);
+        return request ? command::perform(*request) : 0;
+    } catch (const command::BuildFailed&) {
+        return status_usage;
+    } catch (const std::exception& error) {
+        command::report(error.what());
+        return status_usage;
+    }
+}

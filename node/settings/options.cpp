@@ -1,0 +1,137 @@
+#include "node/settings/options.hpp"
+
+#include <array>
+#include <cstdlib>
+#include <limits>
+#include <string>
+
+#include "node/settings/values.hpp"
+
+namespace mosaic::detail {
+namespace {
+
+constexpr std::size_t least_heap_limit = std::size_t{1} << 20U;
+/// A smaller weight could never be split.
+constexpr std::uint32_t least_export_weight = 2;
+
+int parse_descriptor(std::string_view text) { return parse_integer(text, 0, std::numeric_limits<int>::max()); }
+
+void check_transport(Settings& /*settings*/, std::string_view value) {
+    if (value == "shm") throw BadValue("this version has no shared-memory transport; use tcp");
+    if (value != "tcp") throw BadValue("expected tcp");
+}
+
+void store_stats_file(Settings& settings, std::string_view value) {
+    if (value.empty()) throw BadValue("expected a file name");
+    settings.stats_file = value;
+}
+
+void store_export_weight(Settings& settings, std::string_view value) {
+    settings.export_weight = parse_integer(value, least_export_weight, std::numeric_limits<std::uint32_t>::max());
+}
+
+void store_heap_limit(Settings& settings, std::string_view value) {
+    const std::size_t bytes = parse_size(value);
+    if (bytes < least_heap_limit) throw BadValue("the heap limit must be at least 1M");
+    settings.heap_limit = bytes;
+}
+
+// Constant, because a node reads its settings before static initialisers have run.
+constexpr auto options = std::to_array<Option>({
+    {.variable = variable::nodes,
+     .set_by = SetBy::launcher,
+     .flag = "--nodes",
+     .value_name = "N",
+     .help = "Start N node processes on this host (default 1)",
+     .store = [](Settings& settings, std::string_view value) { settings.nodes = parse_integer(value, 1, max_nodes); }},
+    {.variable = "MOSAIC_TRANSPORT",
+     .flag = "--transport",
+     .value_name = "tcp",
+     .help = "How the nodes reach each other (default tcp)",
+     .store = check_transport},
+    {.variable = "MOSAIC_METRICS_PORT",
+     .flag = "--metrics-port",
+     .value_name = "PORT",
+     .help = "Node i serves /metrics on port PORT+i",
+     .store = [](Settings& settings, std::string_view value) { settings.metrics_port = parse_port(value); }},
+    {.variable = "MOSAIC_METRICS_HOST",
+     .flag = "--metrics-host",
+     .value_name = "HOST",
+     .help = "Serve /metrics on this address (default 127.0.0.1)",
+     .store = [](Settings& settings, std::string_view value) { settings.metrics_host = parse_host(value); }},
+    {.variable = "MOSAIC_STATS",
+     .flag = "--stats",
+     .value_name = "FILE",
+     .help = "At the end, write all nodes' metrics to FILE",
+     .store = store_stats_file},
+    {.variable = "MOSAIC_CHECK_LEAKS",
+     .flag = "--check-leaks",
+     .help = "At the end, fail if anything is left uncollected",
+     .store = [](Settings& settings, std::string_view value) { settings.check_leaks = parse_switch(value); }},
+    {.variable = "MOSAIC_EXPORT_WEIGHT",
+     .flag = "--export-weight",
+     .value_name = "W",
+     .help = "Weight of an exported ID, from 2 (default 1048576)",
+     .store = store_export_weight},
+    {.variable = "MOSAIC_HEAP_LIMIT",
+     .flag = "--heap-limit",
+     .value_name = "SIZE",
+     .help = "Limit each node's heap, as in 64M (default none)",
+     .store = store_heap_limit},
+    {.variable = "MOSAIC_LISTEN_HOST",
+     .store = [](Settings& settings, std::string_view value) { settings.listen_host = parse_host(value); }},
+    {.variable = variable::node,
+     .set_by = SetBy::launcher,
+     .store = [](Settings& settings,
+                 std::string_view value) { settings.node = parse_integer(value, 0, max_nodes - 1); }},
+    {.variable = variable::coordinator,
+     .set_by = SetBy::launcher,
+     .store = [](Settings& settings, std::string_view value) { settings.coordinator = parse_endpoint(value); }},
+    {.variable = variable::secret_file,
+     .set_by = SetBy::launcher,
+     .store = [](Settings& settings, std::string_view value) { settings.secret_file = value; }},
+    {.variable = variable::listener_descriptor,
+     .set_by = SetBy::launcher,
+     .store = [](Settings& settings,
+                 std::string_view value) { settings.listener_descriptor = parse_descriptor(value); }},
+    {.variable = variable::launcher_descriptor,
+     .set_by = SetBy::launcher,
+     .store = [](Settings& settings,
+                 std::string_view value) { settings.launcher_descriptor = parse_descriptor(value); }},
+    {.variable = variable::print_layout,
+     .set_by = SetBy::launcher,
+     .store = [](Settings& settings, std::string_view value) { settings.print_layout = parse_switch(value); }},
+});
+
+void apply(const Option& option, const std::string& given_as, std::string_view value, Settings& settings) {
+    try {
+        option.store(settings, value);
+    } catch (const BadValue& cause) {
+        throw UsageError(given_as + "'" + std::string(value) + "': " + cause.what());
+    }
+}
+
+}  // namespace
+
+std::span<const Option> all_options() { return options; }
+
+void apply_flag(const Option& option, std::string_view value, Settings& settings) {
+    apply(option, std::string(option.flag) + " ", value, settings);
+}
+
+void apply_variable(const Option& option, Settings& settings) {
+    const char* const value = std::getenv(option.variable);
+    if (value != nullptr && *value != '\0') apply(option, std::string(option.variable) + "=", value, settings);
+}
+
+void check_metrics_ports(const Settings& settings) {
+    if (!settings.metrics_port) return;
+    const int last_port = *settings.metrics_port + settings.nodes - 1;
+    if (last_port > std::numeric_limits<std::uint16_t>::max()) {
+        throw UsageError("metrics port " + std::to_string(*settings.metrics_port) + ": node " +
+                         std::to_string(settings.nodes - 1) + " would need port " + std::to_string(last_port) +
+                         ", and the highest is 65535");
+    }
+}
+
+}  // namespace mosaic::detail

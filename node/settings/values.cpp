@@ -1,0 +1,93 @@
+#include "node/settings/values.hpp"
+
+#include <algorithm>
+#include <cctype>
+#include <charconv>
+#include <limits>
+#include <optional>
+
+namespace mosaic::detail {
+namespace {
+
+constexpr std::string_view decimal_digits = "0123456789";
+
+std::optional<std::uint64_t> to_unsigned(std::string_view text) {
+    std::uint64_t number = 0;
+    const char* const end = text.data() + text.size();
+    const auto [stop, error] = std::from_chars(text.data(), end, number);
+    if (error != std::errc{} || stop != end) return std::nullopt;
+    return number;
+}
+
+std::string lower_case(std::string_view text) {
+    std::string lower(text);
+    for (char& letter : lower) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+    return lower;
+}
+
+/// The power of two that a unit such as "m", "mb" or "mib" stands for.
+std::optional<unsigned> unit_shift(std::string_view unit) {
+    if (unit.empty() || unit == "b") return 0U;
+    const std::size_t rank = std::string_view("kmgt").find(unit.front());
+    const std::string_view tail = unit.substr(1);
+    if (rank == std::string_view::npos || (!tail.empty() && tail != "b" && tail != "ib")) return std::nullopt;
+    return 10U * static_cast<unsigned>(rank + 1);
+}
+
+bool is_host_character(char letter) {
+    return std::isalnum(static_cast<unsigned char>(letter)) != 0 ||
+           std::string_view(".-_:%").find(letter) != std::string_view::npos;
+}
+
+}  // namespace
+
+std::uint64_t parse_unsigned(std::string_view text, std::uint64_t least, std::uint64_t most) {
+    const std::optional<std::uint64_t> number = to_unsigned(text);
+    if (!number || *number < least || *number > most) {
+        throw BadValue("expected a whole number from " + std::to_string(least) + " to " + std::to_string(most));
+    }
+    return *number;
+}
+
+std::uint16_t parse_port(std::string_view text) {
+    const std::optional<std::uint64_t> port = to_unsigned(text);
+    if (!port || *port == 0 || *port > std::numeric_limits<std::uint16_t>::max()) {
+        throw BadValue("expected a port from 1 to 65535");
+    }
+    return static_cast<std::uint16_t>(*port);
+}
+
+std::size_t parse_size(std::string_view text) {
+    const std::size_t digits = std::min(text.find_first_not_of(decimal_digits), text.size());
+    const std::optional<unsigned> shift = unit_shift(lower_case(text.substr(digits)));
+    if (digits == 0 || !shift) throw BadValue("expected a size such as 64M: a whole number, then K, M, G or T");
+    const std::optional<std::uint64_t> count = to_unsigned(text.substr(0, digits));
+    if (!count || *count > (std::numeric_limits<std::size_t>::max() >> *shift)) throw BadValue("the size is too large");
+    return static_cast<std::size_t>(*count) << *shift;
+}
+
+bool parse_switch(std::string_view text) {
+    const std::string word = lower_case(text);
+    if (word == "1" || word == "true" || word == "yes" || word == "on") return true;
+    if (word == "0" || word == "false" || word == "no" || word == "off") return false;
+    throw BadValue("expected 1 or 0");
+}
+
+std::string parse_host(std::string_view text) {
+    if (text.starts_with('[') && text.ends_with(']')) text = text.substr(1, text.size() - 2);
+    // An IPv6 address has at least two colons, so a single one can only introduce a port.
+    if (text.empty() || !std::ranges::all_of(text, is_host_character) || std::ranges::count(text, ':') == 1) {
+        throw BadValue("expected a host name or an IP address");
+    }
+    return std::string(text);
+}
+
+Endpoint parse_endpoint(std::string_view text) {
+    const std::size_t colon = text.rfind(':');
+    const std::string_view host = text.substr(0, colon);
+    const bool bare_ipv6 = host.find(':') != std::string_view::npos && !host.ends_with(']');
+    if (colon == std::string_view::npos || bare_ipv6) throw BadValue("expected HOST:PORT or [IPV6]:PORT");
+    return {.host = parse_host(host), .port = parse_port(text.substr(colon + 1))};
+}
+
+}  // namespace mosaic::detail
