@@ -1,0 +1,129 @@
+#include "node/settings/settings.hpp"
+
+#include <gmock/gmock.h>
+
+#include <cstdlib>
+#include <initializer_list>
+#include <utility>
+
+#include "node/settings/options.hpp"
+#include "node/settings/values.hpp"
+
+namespace mosaic::detail {
+namespace {
+
+using Variables = std::initializer_list<std::pair<const char*, const char*>>;
+
+Settings settings_from(Variables variables) {
+    for (const Option& option : all_options()) ::unsetenv(option.variable);
+    for (const auto& [name, value] : variables) ::setenv(name, value, 1);
+    return read_settings_from_environment();
+}
+
+std::string refusal_of(Variables variables) {
+    try {
+        settings_from(variables);
+    } catch (const UsageError& error) {
+        return error.what();
+    }
+    return "accepted";
+}
+
+TEST(Settings, DefaultToALoneNodeOnLoopback) {
+    const Settings settings = settings_from({{"MOSAIC_HEAP_LIMIT", ""}});
+    EXPECT_EQ(settings.nodes, 1);
+    EXPECT_EQ(settings.listen_host, "127.0.0.1");
+    EXPECT_EQ(settings.metrics_host, "127.0.0.1");
+    EXPECT_FALSE(settings.metrics_port || settings.heap_limit || settings.stats_file || settings.check_leaks);
+}
+
+TEST(Settings, TakeTheNodesPlace) {
+    const Settings settings = settings_from({{"MOSAIC_NODE", "2"},
+                                             {"MOSAIC_NODES", "3"},
+                                             {"MOSAIC_COORDINATOR", "[::1]:7000"},
+                                             {"MOSAIC_SECRET_FILE", "a secret"},
+                                             {"MOSAIC_LISTEN_HOST", "::1"},
+                                             {"MOSAIC_LISTENER_FD", "5"},
+                                             {"MOSAIC_LAUNCHER_FD", "6"}});
+    EXPECT_EQ(settings.node, 2);
+    EXPECT_EQ(settings.nodes, 3);
+    EXPECT_EQ(settings.coordinator.host, "::1");
+    EXPECT_EQ(settings.coordinator.port, 7000);
+    EXPECT_EQ(settings.secret_file, "a secret");
+    EXPECT_EQ(settings.listen_host, "::1");
+    EXPECT_EQ(settings.listener_descriptor, 5);
+    EXPECT_EQ(settings.launcher_descriptor, 6);
+}
+
+TEST(Settings, TakeTheUsersOptions) {
+    const Settings settings = settings_from({{"MOSAIC_TRANSPORT", "tcp"},
+                                             {"MOSAIC_METRICS_PORT", "65535"},
+                                             {"MOSAIC_METRICS_HOST", "localhost"},
+                                             {"MOSAIC_STATS", "out.prom"},
+                                             {"MOSAIC_CHECK_LEAKS", "1"},
+                                             {"MOSAIC_EXPORT_WEIGHT", "4294967295"},
+                                             {"MOSAIC_HEAP_LIMIT", "1M"},
+                                             {"MOSAIC_PRINT_LAYOUT", "yes"}});
+    EXPECT_EQ(settings.metrics_port, 65535);
+    EXPECT_EQ(settings.metrics_host, "localhost");
+    EXPECT_EQ(settings.stats_file, "out.prom");
+    EXPECT_TRUE(settings.check_leaks);
+    EXPECT_EQ(settings.export_weight, 4294967295U);
+    EXPECT_EQ(settings.heap_limit, 1048576U);
+    EXPECT_TRUE(settings.print_layout);
+}
+
+TEST(Settings, RefuseABadValueByName) {
+    const Variables bad = {
+        {"MOSAIC_NODES", "0"},
+        {"MOSAIC_NODES", "4097"},
+        {"MOSAIC_NODES", "2x"},
+        {"MOSAIC_NODE", "-1"},
+        {"MOSAIC_NODE", "1"},
+        {"MOSAIC_TRANSPORT", "shm"},
+        {"MOSAIC_TRANSPORT", "udp"},
+        {"MOSAIC_METRICS_PORT", "0"},
+        {"MOSAIC_METRICS_PORT", "65536"},
+        {"MOSAIC_METRICS_HOST", "a,b"},
+        {"MOSAIC_CHECK_LEAKS", "maybe"},
+        {"MOSAIC_EXPORT_WEIGHT", "1"},
+        {"MOSAIC_HEAP_LIMIT", "1048575"},
+        {"MOSAIC_LISTEN_HOST", "a:7000"},
+        {"MOSAIC_EXPORT_WEIGHT", "4294967296"},
+    };
+    for (const auto& [name, value] : bad) {
+        EXPECT_THAT(refusal_of({{name, value}}), testing::StartsWith(std::string(name) + "='" + value + "': "));
+    }
+}
+
+TEST(Settings, NameWhatAClusterLacks) {
+    EXPECT_THAT(refusal_of({{"MOSAIC_NODES", "2"}}), testing::HasSubstr("needs MOSAIC_NODE,"));
+    EXPECT_THAT(refusal_of({{"MOSAIC_NODES", "2"}, {"MOSAIC_NODE", "0"}}),
+                testing::HasSubstr("needs MOSAIC_COORDINATOR"));
+    EXPECT_THAT(refusal_of({{"MOSAIC_NODES", "2"}, {"MOSAIC_NODE", "0"}, {"MOSAIC_COORDINATOR", "localhost:1"}}),
+                testing::HasSubstr("needs MOSAIC_SECRET_FILE"));
+}
+
+TEST(Values, SizesArePowersOf1024) {
+    EXPECT_EQ(parse_size("17"), 17U);
+    EXPECT_EQ(parse_size("2k"), 2048U);
+    EXPECT_EQ(parse_size("64M"), std::size_t{64} << 20U);
+    EXPECT_EQ(parse_size("3GiB"), std::size_t{3} << 30U);
+    EXPECT_EQ(parse_size("16777215TB"), std::size_t{16777215} << 40U);
+}
+
+TEST(Values, MalformedAndOverflowingSizesAreRefused) {
+    for (const char* text : {"", "M", "-1M", "1.5G", "1 M", "1X", "1MM", "16777216T", "99999999999999999999"}) {
+        EXPECT_THROW(parse_size(text), BadValue) << text;
+    }
+}
+
+TEST(Values, AnEndpointNeedsAHostAndAPort) {
+    EXPECT_EQ(parse_endpoint("localhost:80").host, "localhost");
+    for (const char* text : {"localhost", "localhost:", ":80", "::1:80", "[::1]", "[::1:80", "[]:80", "localhost:0"}) {
+        EXPECT_THROW(parse_endpoint(text), BadValue) << text;
+    }
+}
+
+}  // namespace
+}  // namespace mosaic::detail
