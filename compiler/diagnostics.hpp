@@ -1,0 +1,47 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "compiler/source.hpp"
+
+namespace mosaic::detail::compiler {
+
+/// More errors than this are mostly echoes of the first ones.
+inline constexpr std::size_t max_errors = 20;
+
+class Diagnostics {
+public:
+    explicit Diagnostics(const Source& source) : source_(&source) {}
+
+    void error(Offset at, std::string message);
+    /// An error with a second place that explains it.
+    void error(Offset at, std::string message, Offset note_at, std::string note);
+
+    [[nodiscard]] bool any() const { return !errors_.empty(); }
+
+    /// "; did you mean 'x'?" for the nearest candidate, or nothing if none is near or no more errors will be shown.
+    [[nodiscard]] std::string suggestion(std::string_view wrong, std::span<const std::string_view> candidates) const;
+
+    /// In source order, each with its line and a caret.
+    [[nodiscard]] std::string render() const;
+
+private:
+    struct Error {
+        Offset at;
+        std::string message;
+        Offset note_at;
+        std::string note;
+    };
+
+    [[nodiscard]] std::string render_one(Offset at, std::string_view severity, std::string_view message) const;
+
+    const Source* source_;
+    std::vector<Error> errors_;
+    bool overflowed_ = false;
+};
+
+}  // namespace mosaic::detail::compiler

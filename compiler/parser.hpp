@@ -1,0 +1,11 @@
+#pragma once
+
+#include "compiler/diagnostics.hpp"
+#include "compiler/tree.hpp"
+
+namespace mosaic::detail::compiler {
+
+/// Finds the actors among a file's C++ declarations.
+File parse(const Tokens& tokens, Diagnostics& diagnostics);
+
+}  // namespace mosaic::detail::compiler

@@ -1,0 +1,55 @@
+#include "compiler/prelude.hpp"
+
+namespace mosaic::detail::compiler {
+
+// `$slot` asks the compiler what a name is, since a typedef can make a reference or a function look like any slot.
+std::string prelude(const Names& names) {
+    return names.code(R"(#include <mosaic/mosaic.hpp>
+#include <mosaic/detail/glue.hpp>
+
+using mosaic::object;
+using namespace std::chrono_literals;
+
+using $object = mosaic::object;
+using $integer = std::int64_t;
+using $strings = std::vector<std::string>;
+using $words = std::span<const char* const>;
+using $birth = mosaic::detail::Birth;
+using $slot_info = mosaic::detail::SlotInfo;
+using $class_info = mosaic::detail::ClassInfo;
+using $method_info = mosaic::detail::MethodInfo;
+using $program_info = mosaic::detail::Program;
+using $send_route = mosaic::detail::SendRoute;
+template <class Actor>
+using $create_route = mosaic::detail::CreateRoute<Actor>;
+template <class Signature>
+constexpr bool $sendable = mosaic::detail::has_sendable_parameters<Signature>;
+template <class Pointer>
+concept $data_member = std::is_member_object_pointer_v<Pointer>;
+template <class Slot>
+constexpr auto $addressable_slot = mosaic::detail::describe_slot<Slot>;
+template <class Slot>
+constexpr auto $unaddressable_slot = mosaic::detail::describe_unaddressable_slot<Slot>;
+[[maybe_unused]] constexpr auto $hidden_slots = mosaic::detail::describe_hidden_slots;
+template <auto handler, auto sender, std::uint16_t class_index>
+constexpr auto $describe_method = mosaic::detail::describe_sent_method<handler, sender, class_index>;
+template <class Actor, class Slots, class Signature, std::uint16_t class_index>
+constexpr auto $describe_constructor = mosaic::detail::describe_sent_constructor<Actor, Slots, Signature, class_index>;
+template <class Slots, auto destructor, const auto& layout>
+constexpr auto $describe_class = mosaic::detail::describe_listed_class<Slots, destructor, layout>;
+template <class Actor>
+const Actor& $self(const void* slots) {{ return mosaic::detail::self_of<Actor>(slots); }}
+inline $strings $strings_of($words words) {{ return {{words.begin(), words.end()}}; }}
+#define $slot($slots, $name) []<class $in>($in*) {{ \
+    if constexpr (requires {{ {{ &$in::$name }} -> $data_member; }}) \
+        return $addressable_slot<decltype($in::$name)>(#$name, __builtin_offsetof($in, $name)); \
+    else return $unaddressable_slot<decltype($in::$name)>(#$name); }}(static_cast<$slots*>(nullptr))
+
+extern const $program_info $program;
+const $program_info& mosaic::detail::linked_program() {{ return $program; }}
+int main(int argc, char** argv) {{ return mosaic::detail::run_program($program, argc, argv); }}
+#pragma GCC diagnostic ignored "-Winvalid-offsetof"
+)");
+}
+
+}  // namespace mosaic::detail::compiler

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <string>
+
+#include "compiler/names.hpp"
+
+namespace mosaic::detail::compiler {
+
+/// The start of every translation. It is the only generated code that names anything of the runtime or the standard
+/// library, and it comes before the source can define a macro or a declaration of the same name.
+std::string prelude(const Names& names);
+
+}  // namespace mosaic::detail::compiler

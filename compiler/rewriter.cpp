@@ -1,0 +1,174 @@
+#include "compiler/rewriter.hpp"
+
+#include <string>
+#include <utility>
+
+namespace mosaic::detail::compiler {
+namespace {
+
+class Rewriter {
+public:
+    explicit Rewriter(const Analysis& analysis)
+        : analysis_(analysis), tokens_(analysis.tokens), names_(analysis.names) {}
+
+    Edits run() && {
+        for (const Send& send : analysis_.expressions.sends) rewrite_send(send);
+        for (const Creation& creation : analysis_.expressions.creations) rewrite_creation(creation);
+        for (const StaticUse& use : analysis_.expressions.static_uses) {
+            if (!analysis_.interfaces[use.actor].shared_names.contains(tokens_[use.member()].text)) continue;
+            replace(use.actor_name, names_.code("$shared_by_{}", tokens_[use.actor_name].text));
+        }
+        for (ActorIndex actor = 0; actor < analysis_.file.actors.size(); ++actor) rewrite_actor(actor);
+        for (const TokenRange declaration : analysis_.file.forward_declarations) erase(declaration);
+        for (const Token& directive : tokens_.directives) {
+            // The compiler may have skipped a branch with added lines in it. A written newline renews `#line`.
+            if (ends_branch(directive)) edits_.emplace(directive.end - 1, Edit{directive.end, {"\n"}});
+        }
+        return std::move(edits_);
+    }
+
+private:
+    void replace(TokenIndex at, std::string code) {
+        edits_.emplace(tokens_[at].begin, Edit{tokens_[at].end, {std::move(code)}});
+    }
+
+    /// Token by token, which spares any directive between them.
+    void erase(TokenRange range) {
+        for (TokenIndex at = range.begin; at < range.end; ++at)
+            edits_.emplace(tokens_[at].begin, Edit{tokens_[at].end, {}});
+    }
+
+    /// Moves the argument of the attribute at `at` to the end of `edit`. An attribute that is not given is 0.
+    void move_attribute(TokenIndex at, Edit& edit) {
+        if (at == no_token) {
+            edit.pieces.emplace_back("0");
+            return;
+        }
+        const Token& close = tokens_[tokens_[at + 2].partner];
+        edit.pieces.emplace_back(TextRange{tokens_[at + 2].end, close.begin});
+        edits_.emplace(tokens_[at].begin, Edit{close.end, {}});
+    }
+
+    /// `id <- m(x) @priority(p)` becomes `id.$send(p).m(x)`, so the left side needs no parsing.
+    void rewrite_send(const Send& send) {
+        Edit edit{tokens_[send.arrow + 1].end, {names_.code(".$send(")}};
+        move_attribute(send.attributes.priority, edit);
+        edit.pieces.emplace_back(").");
+        edits_.emplace(tokens_[send.arrow].begin, std::move(edit));
+        const std::string_view method = tokens_[send.method()].text;
+        if (std::string sender = names_.sender(method); sender != method) replace(send.method(), std::move(sender));
+    }
+
+    /// `new A(x) @node(n)` becomes `$creator_of_A(true, n, 0).$new_A(x)`.
+    void rewrite_creation(const Creation& creation) {
+        const std::string_view actor = tokens_[creation.name].text;
+        Edit edit{tokens_[creation.keyword].end,
+                  {names_.code("$creator_of_{}({}, ", actor, creation.attributes.node != no_token)}};
+        move_attribute(creation.attributes.node, edit);
+        edit.pieces.emplace_back(", ");
+        move_attribute(creation.attributes.priority, edit);
+        edit.pieces.emplace_back(").");
+        edits_.emplace(tokens_[creation.keyword].begin, std::move(edit));
+        erase({creation.keyword + 1, creation.name});
+
+        const Token& opener = tokens_[creation.name + 1];
+        replace(creation.name, names_.code("$new_{}{}", actor, opener.is("(", "{") ? "" : "()"));
+        if (opener.is("{")) {
+            replace(creation.name + 1, "(");
+            replace(opener.partner, ")");
+        }
+    }
+
+    void rewrite_actor(ActorIndex index) {
+        const Actor& actor = analysis_.file.actors[index];
+        for (const Handler& method : actor.methods) {
+            replace(method.introducer, "void");
+            replace(method.name, names_.handler(index, tokens_[method.name].text));
+            declare_self(actor, method.blocks);
+        }
+        for (const Handler& constructor : actor.constructors) rewrite_constructor(actor, constructor);
+        for (const Handler& destructor : actor.destructors) {
+            erase({destructor.tokens.begin, destructor.name});
+            replace(destructor.name, names_.code("void $destructor"));
+            declare_self(actor, destructor.blocks);
+            replace_default_body(destructor);
+        }
+        for (const Member& member : actor.members) rewrite_member(actor, member);
+        // Only the actor's own code can reach any member, and the generated tables must reach them all.
+        for (const TokenIndex label : actor.access_labels) erase({label, label + 2});
+    }
+
+    void rewrite_constructor(const Actor& actor, const Handler& constructor) {
+        const TokenIndex parenthesis = constructor.name + 1;
+        const bool has_parameters = !constructor.parameters.empty();
+        replace(constructor.name, names_.code("$actor_{}", actor.name));
+        replace(parenthesis,
+                names_.code("($birth, [[maybe_unused]] const ::{}& self{}", actor.name, has_parameters ? ", " : ""));
+        if (!has_parameters) erase(tokens_.inside(parenthesis));
+        replace_default_body(constructor);
+    }
+
+    void replace_default_body(const Handler& handler) {
+        if (!handler.blocks.empty()) return;
+        erase({handler.tokens.end - 3, handler.tokens.end - 1});
+        replace(handler.tokens.end - 1, "{}");
+    }
+
+    void rewrite_member(const Actor& actor, const Member& member) {
+        bool is_constant = false;
+        for (TokenIndex at = member.head.begin; at < member.head.end; ++at) {
+            is_constant = is_constant || tokens_[at].is("constexpr", "consteval");
+        }
+        if (!is_constant) declare_self(actor, member.blocks);
+        for (const TokenRange initializer : member.slot_initializers) substitute_self(actor, initializer);
+        if (const std::string macro = presence_macro(analysis_, member); !macro.empty()) {
+            replace(member.tokens.end - 1, ";\n#define " + macro + '\n');
+        }
+    }
+
+    /// A local variable, so that lambdas capture it like any other.
+    void declare_self(const Actor& actor, const std::vector<TokenIndex>& blocks) {
+        for (const TokenIndex block : blocks) {
+            replace(block, names_.code("{{ [[maybe_unused]] const ::{0}& self = $self<::{0}>(this);", actor.name));
+        }
+    }
+
+    /// An initialiser has nowhere to declare `self`, except in a lambda that captures it by name.
+    void substitute_self(const Actor& actor, TokenRange initializer) {
+        const std::string own_id = names_.code("$self<::{}>(this)", actor.name);
+        for (TokenIndex at = initializer.begin; at < initializer.end; ++at) {
+            if (tokens_[at].is("self") && !tokens_.is_qualified(at)) replace(at, own_id);
+            const TokenIndex capture = find_self_capture(at);
+            if (capture == no_token) continue;
+            replace(capture, "self = " + own_id);
+            while (at < initializer.end && !tokens_[at].is("{")) at = tokens_.after(at);
+            at = tokens_.after(at) - 1;
+        }
+    }
+
+    [[nodiscard]] TokenIndex find_self_capture(TokenIndex bracket) const {
+        const Token& before = tokens_[bracket - 1];
+        if (!tokens_[bracket].is("[") || before.is_name() || before.is(")", "]")) return no_token;
+        for (TokenIndex at = bracket + 1; at < tokens_[bracket].partner; at = tokens_.after(at)) {
+            if (tokens_[at].is("self") && tokens_[at - 1].is("[", ",", "&") && tokens_[at + 1].is(",", "]")) return at;
+        }
+        return no_token;
+    }
+
+    const Analysis& analysis_;
+    const Tokens& tokens_;
+    const Names& names_;
+    Edits edits_;
+};
+
+}  // namespace
+
+Edits rewrite(const Analysis& analysis) { return Rewriter(analysis).run(); }
+
+std::string presence_macro(const Analysis& analysis, const Member& member) {
+    const Token& last = analysis.tokens[member.tokens.end - 1];
+    if (member.slots.empty() || last.branch == 0) return {};
+    return analysis.names.code("$has_slots_{}", member.tokens.begin);
+}
+
+}  // namespace mosaic::detail::compiler
