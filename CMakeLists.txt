@@ -4,6 +4,7 @@ project(mosaic VERSION 0.1.0 LANGUAGES C CXX)
 
 option(MOSAIC_TESTS "Build the tests" ON)
 option(MOSAIC_WERROR "Treat compiler warnings as errors" OFF)
+option(MOSAIC_UNITY "Compile each library as one unit, which is faster to build and to run" ON)
 set(MOSAIC_SANITIZE "" CACHE STRING "Sanitizers for mosaic and the programs it builds, such as address,undefined")
 
 if(NOT CMAKE_BUILD_TYPE)

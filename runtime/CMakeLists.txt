@@ -1,0 +1,28 @@
+find_package(tsl-robin-map REQUIRED)
+
+add_library(mosaic_runtime STATIC
+    cluster/inbox.cpp
+    cluster/references.cpp
+    cluster/shortener.cpp
+    cluster/termination.cpp
+    cluster/transmitter.cpp
+    collectors/collector.cpp
+    collectors/leak_audit.cpp
+    collectors/mark_sweep.cpp
+    collectors/reclaimer.cpp
+    collectors/slide.cpp
+    collectors/slot_copier.cpp
+    collectors/teardown.cpp
+    entry_points.cpp
+    memory/block_pool.cpp
+    memory/page_source.cpp
+    memory/slot_space.cpp
+    node.cpp
+    objects/lifecycle.cpp
+    objects/router.cpp
+    scheduling/nursery.cpp
+    scheduling/scheduler.cpp)
+target_include_directories(mosaic_runtime PUBLIC include)
+target_link_libraries(mosaic_runtime PUBLIC fmt::fmt tsl::robin_map)
+# One unit lets the compiler inline across the hot path's files, and parses the shared headers once.
+set_target_properties(mosaic_runtime PROPERTIES UNITY_BUILD ${MOSAIC_UNITY} UNITY_BUILD_BATCH_SIZE 0)

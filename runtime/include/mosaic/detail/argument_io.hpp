@@ -5,7 +5,6 @@
 #include <cstdint>
 #include <cstring>
 #include <span>
-#include <vector>
 
 #include <mosaic/object.hpp>
 
@@ -21,21 +20,19 @@ struct ArgumentSize {
     std::size_t framing = 0;
 };
 
-/// Writes into room that was measured beforehand.
+/// Writes into room that was measured beforehand. IDs travel beside the bytes.
 class ArgumentWriter {
 public:
-    ArgumentWriter(std::byte* bytes, std::vector<Header*>& ids) noexcept : bytes_(bytes), ids_(ids) {}
+    explicit ArgumentWriter(std::byte* bytes) noexcept : bytes_(bytes) {}
 
     void write_bytes(const void* source, std::size_t count) noexcept {
         if (count == 0) return;
         std::memcpy(bytes_, source, count);
         bytes_ += count;
     }
-    void write_id(const object& id) { ids_.push_back(IdAccess::header(id)); }
 
 private:
     std::byte* bytes_;
-    std::vector<Header*>& ids_;
 };
 
 /// Throws the error that closes the link which the arguments came over.

@@ -64,8 +64,9 @@ public:
     BlockPool& operator=(const BlockPool&) = delete;
     ~BlockPool();
 
-    /// Must precede the first allocation.
-    void open(PageSource& source, std::size_t block_bytes);
+    /// Must precede the first allocation. The last `readable_bytes` of a block start as zero, and stay readable
+    /// while it is free if `allocate` and `free` are given the size without them.
+    void open(PageSource& source, std::size_t block_bytes, std::size_t readable_bytes = 0);
 
     /// One more than the highest page number.
     [[nodiscard]] std::uint32_t page_numbers() const noexcept;

@@ -7,6 +7,7 @@
 #include <new>
 
 #include <mosaic/detail/block_pool.hpp>
+#include <mosaic/detail/counter.hpp>
 #include <mosaic/detail/run_queue.hpp>
 
 namespace mosaic::detail {
@@ -17,8 +18,8 @@ inline constexpr std::size_t max_pooled_message_bytes = 512;
 struct Core {
     /// False outside methods and constructors: destructors and slot moves must not send or create.
     bool may_send = false;
-    /// Messages queued for local actors since the node last published its counters.
-    std::uint64_t local_messages = 0;
+    /// Sends that stayed on the node.
+    Counter local_messages;
     RunQueue queue;
     std::array<BlockPool, max_pooled_message_bytes / message_grain> message_pools;
 };

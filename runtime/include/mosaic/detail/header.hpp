@@ -11,6 +11,7 @@ struct Import;
 
 /// What a header stands for, and so which member of its union is in use.
 enum class Kind : std::uint8_t {
+    vacant,         ///< On the free list.
     actor,          ///< `slots`
     failed,         ///< `slots`, or null if the constructor threw. Drops its messages.
     newborn,        ///< `buffer`: the constructor, then messages of its priority.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <utility>
 
 namespace mosaic::detail {
 
@@ -10,6 +11,13 @@ struct MethodInfo;
 inline constexpr int min_priority = -32;
 inline constexpr int max_priority = 31;
 
+/// What a buffered message needs to go on later.
+struct Parked {
+    std::int64_t priority : 8;
+    /// Orders the messages of buffers that were joined.
+    std::uint64_t sequence : 56;
+};
+
 /// The start of every message. The arguments follow it.
 struct Message {
     Message* next;
@@ -18,7 +26,7 @@ struct Message {
     /// In a buffer, and for a constructor, it is the other way round.
     union {
         Header* target;
-        int priority;
+        Parked parked;
     };
 };
 
@@ -38,6 +46,13 @@ struct MessageRing {
             newest->next = &message;
         }
         newest = &message;
+    }
+
+    /// Moves all of `other` behind this ring's messages, in constant time.
+    void append(MessageRing& other) noexcept {
+        if (other.empty()) return;
+        if (!empty()) std::swap(newest->next, other.newest->next);
+        newest = std::exchange(other.newest, nullptr);
     }
 
     Message& pop() noexcept {

@@ -57,7 +57,7 @@ void send(const MethodInfo& method, const object& id, const SendOptions& options
     const auto priority = static_cast<int>(options.priority);
     if (target->kind == Kind::actor) [[likely]] {
         enqueue(core, *target, message, priority);
-        ++core.local_messages;
+        core.local_messages.add(1);
     } else {
         send_indirectly(core, *target, message, priority);
     }

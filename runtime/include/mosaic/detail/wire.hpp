@@ -72,7 +72,7 @@ void write_value(const T& value, ArgumentWriter& writer) {
     if constexpr (Number<T> || std::is_same_v<T, bool>) {
         writer.write_bytes(&value, sizeof value);
     } else if constexpr (Id<T>) {
-        writer.write_id(value);
+        return;
     } else if constexpr (EmptyAggregate<T>) {
         write_value(false, writer);
     } else if constexpr (StdTuple<T>) {

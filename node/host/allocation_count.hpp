@@ -1,0 +1,10 @@
+#pragma once
+
+#include <cstddef>
+
+namespace mosaic::detail {
+
+/// What `operator new` has handed out and `operator delete` has not taken back, to within 64 KiB for each other thread.
+std::size_t allocated_bytes() noexcept;
+
+}  // namespace mosaic::detail

@@ -1,0 +1,156 @@
+#include "node/host/cluster_loop.hpp"
+
+#include <fmt/core.h>
+#include <sched.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <cstdio>
+#include <memory>
+#include <string>
+#include <system_error>
+#include <utility>
+
+namespace mosaic::detail {
+namespace {
+
+using namespace std::chrono_literals;
+
+/// A busy node sends and receives this often. Longer makes larger batches, and shorter quicker replies.
+constexpr Duration exchange_interval = 50us;
+/// Waking a sleeping core costs more than a round trip, so a node with a core of its own polls this long first.
+constexpr Duration polling_time = 200us;
+constexpr Duration longest_sleep = 1h;
+
+constexpr std::size_t min_secret_bytes = 16;
+constexpr std::size_t max_secret_bytes = 4096;
+
+std::string read_secret(const std::string& path) {
+    const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rbe"), std::fclose);
+    std::string secret(max_secret_bytes + 1, '\0');
+    if (file) secret.resize(std::fread(secret.data(), 1, secret.size(), file.get()));
+    if (!file || std::ferror(file.get()) != 0) {
+        throw UsageError(
+            fmt::format("MOSAIC_SECRET_FILE: cannot read '{}': {}", path, std::generic_category().message(errno)));
+    }
+    const bool is_too_long = secret.size() > max_secret_bytes;
+    // Editors differ on how a file ends.
+    secret.erase(secret.find_last_not_of("\r\n") + 1);
+    if (is_too_long || secret.size() < min_secret_bytes) {
+        throw UsageError(fmt::format("MOSAIC_SECRET_FILE: '{}' must hold a secret of {} to {} bytes", path,
+                                     min_secret_bytes, max_secret_bytes));
+    }
+    return secret;
+}
+
+std::size_t usable_cores() {
+    cpu_set_t cores;
+    return sched_getaffinity(0, sizeof cores, &cores) == 0 ? static_cast<std::size_t>(CPU_COUNT(&cores)) : 1;
+}
+
+Place coordinator_of(const Settings& settings) { return {settings.coordinator.host, settings.coordinator.port, 0}; }
+
+}  // namespace
+
+ClusterLoop::ClusterLoop(Node& node, const Settings& settings, AbruptEnd abrupt_end)
+    : node_(node),
+      abrupt_end_(std::move(abrupt_end)),
+      cores_(usable_cores()),
+      transport_(settings.node == 0 ? coordinator_of(settings) : Place{settings.listen_host, 0, 0},
+                 settings.node == 0 ? settings.listener_descriptor : std::nullopt),
+      member_(node, transport_, coordinator_of(settings), read_secret(settings.secret_file)) {}
+
+int ClusterLoop::run(std::span<const char* const> arguments) {
+    serve_until([&] { return member_.is_running(); });
+    if (member_.is_running()) {
+        if (node_.options.id == 0) node_.start(arguments);
+        stand_in_.emplace([this] { return stand_in(); });
+        run_methods();
+        stand_in_.reset();
+    }
+    serve_until([] { return false; });
+    return member_.outcome().value_or(status_cluster);
+}
+
+void ClusterLoop::run_methods() {
+    Instant next_exchange{};
+    std::unique_lock lock(links_);
+    while (member_.is_running()) {
+        in_methods_ = true;
+        lock.unlock();
+        const bool busy = node_.step();
+        lock.lock();
+        in_methods_ = false;
+        stand_in_->note_turn();
+        if (node_.verdict) return member_.stop(*node_.verdict);
+
+        const Instant now = node_.host.now();
+        if (!busy && !member_.has_input()) {
+            idle(now);
+            next_exchange = {};
+        } else if (now >= next_exchange) {
+            exchange(now);
+            next_exchange = node_.host.now() + exchange_interval;
+        }
+        member_.deliver();
+    }
+}
+
+bool ClusterLoop::exchange(Instant now) {
+    const bool had_output = node_.outbox.has_output();
+    member_.send_output();
+    member_.check_deadlines(now);
+    return transport_.poll() || had_output;
+}
+
+void ClusterLoop::idle(Instant now) {
+    member_.send_output();
+    member_.check_deadlines(now);
+    if (!member_.is_running()) return;
+    const Instant deadline = std::min(node_.next_deadline(), member_.next_deadline());
+    if (member_.neighbours() <= cores_) {
+        for (const Instant until = std::min(deadline, now + polling_time); now < until; now = node_.host.now()) {
+            if (transport_.poll_once()) return;
+        }
+    }
+    stand_in_->note_sleep();
+    sleep_until(deadline, now);
+    stand_in_->note_waking();
+}
+
+void ClusterLoop::sleep_until(Instant deadline, Instant now) {
+    if (deadline <= now) {
+        transport_.poll();
+    } else {
+        transport_.wait(std::min(deadline - now, longest_sleep));
+    }
+}
+
+void ClusterLoop::serve_until(const std::function<bool()>& done) {
+    for (;;) {
+        const Instant now = node_.host.now();
+        member_.check_deadlines(now);
+        if (done() || member_.outcome()) return;
+        sleep_until(member_.next_deadline(), now);
+    }
+}
+
+bool ClusterLoop::stand_in() {
+    const std::unique_lock lock(links_, std::try_to_lock);
+    if (!lock || !in_methods_) return true;
+    node_.interrupted.store(true, std::memory_order_relaxed);
+    bool active = false;
+    const Instant until = node_.host.now() + polling_time;
+    for (Instant now = node_.host.now(); now < until && exchange(now); now = node_.host.now()) active = true;
+    if (const std::optional<int> status = member_.outcome()) abrupt_end_(*status);
+    return active || !member_.is_running();
+}
+
+void ClusterLoop::exit(int status) {
+    const std::scoped_lock lock(links_);
+    member_.stop(status);
+    serve_until([] { return false; });
+    abrupt_end_(member_.outcome().value_or(status));
+}
+
+}  // namespace mosaic::detail

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <functional>
+#include <mutex>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "node/host/stand_in.hpp"
+#include "node/host/tcp_transport.hpp"
+#include "node/mesh/member.hpp"
+#include "node/settings/settings.hpp"
+
+namespace mosaic::detail {
+
+/// Runs one node of several: its methods, and between them its links.
+class ClusterLoop {
+public:
+    /// Called, on either thread, when the program is over while a method is still running. It must not return.
+    using AbruptEnd = std::function<void(int status)>;
+
+    /// Throws `UsageError` for the secret, and `std::runtime_error` if it cannot listen.
+    ClusterLoop(Node& node, const Settings& settings, AbruptEnd abrupt_end);
+
+    /// Returns the status that the cluster agreed on.
+    int run(std::span<const char* const> arguments);
+
+    /// From a method: has the cluster end, and calls the `AbruptEnd`.
+    void exit(int status);
+
+    [[nodiscard]] const std::vector<std::optional<StatSnapshot>>& reports() const noexcept { return member_.reports(); }
+
+private:
+    void run_methods();
+    /// Sends, and receives what is ready. Returns whether anything happened.
+    bool exchange(Instant now);
+    /// Returns once something may have happened.
+    void idle(Instant now);
+    /// For when no more methods are to run. Returns when `done` does.
+    void serve_until(const std::function<bool()>& done);
+    void sleep_until(Instant deadline, Instant now);
+    bool stand_in();
+
+    Node& node_;
+    AbruptEnd abrupt_end_;
+    std::size_t cores_;
+    /// Guards the next three. The node's thread lets go of it only to run methods.
+    std::mutex links_;
+    bool in_methods_ = false;
+    TcpTransport transport_;
+    Member member_;
+    std::optional<StandIn> stand_in_;
+};
+
+}  // namespace mosaic::detail

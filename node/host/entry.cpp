@@ -1,0 +1,93 @@
+// What <mosaic/process.hpp> declares.
+#include <fmt/format.h>
+
+#include <cstdio>
+#include <cstdlib>
+#include <exception>
+#include <iterator>
+#include <new>
+#include <span>
+
+#include <mosaic/error.hpp>
+#include <mosaic/process.hpp>
+
+#include "node/host/layout_report.hpp"
+#include "node/host/process_host.hpp"
+
+namespace mosaic::detail {
+namespace {
+
+/// Never destroyed, as the destructors of globals may still ask.
+const Settings& process_settings() {
+    static const Settings& settings = *new Settings(read_settings_from_environment());
+    return settings;
+}
+
+/// Runs before the program's own global initialisers.
+[[gnu::constructor(101)]] void prepare_process() {
+    // A line leaves before any message that was sent after it, and survives a crash.
+    static_cast<void>(std::setvbuf(stdout, nullptr, _IOLBF, 0));
+    try {
+        if (!process_settings().print_layout) return;
+    } catch (const UsageError& error) {
+        print_error(error.what());
+        std::_Exit(status_usage);
+    }
+    const bool printed = std::fputs(format_layout(linked_program()).c_str(), stdout) >= 0 && std::fflush(stdout) == 0;
+    std::_Exit(printed ? 0 : status_failure);
+}
+
+int fail_to_start(const std::exception& cause, int status) {
+    const Settings& settings = process_settings();
+    print_error(settings.nodes > 1 ? fmt::format("node {}: {}", settings.node, cause.what()) : cause.what());
+    announce_orderly_end(settings);
+    return status;
+}
+
+}  // namespace
+
+int run_program(const Program& program, int argc, char** argv) {
+    // Static, so that a leak checker still finds it at the end.
+    static ProcessHost* host = nullptr;
+    try {
+        host = new ProcessHost(program, process_settings());
+    } catch (const UsageError& error) {
+        return fail_to_start(error, status_usage);
+    } catch (const std::runtime_error& error) {
+        return fail_to_start(error, status_cluster);
+    }
+    try {
+        const std::span<const char* const> words(argv, static_cast<std::size_t>(argc));
+        return host->run(words.subspan(words.empty() ? 0 : 1));
+    } catch (const std::bad_alloc&) {
+        static_cast<void>(std::fprintf(stderr, "mosaic: node %d is out of memory\n", process_settings().node));
+        std::_Exit(status_failure);
+    }
+}
+
+void print_line(fmt::string_view format, fmt::format_args arguments) {
+    fmt::memory_buffer line;
+    fmt::vformat_to(std::back_inserter(line), format, arguments);
+    line.push_back('\n');
+    static_cast<void>(std::fwrite(line.data(), 1, line.size(), stdout));
+}
+
+}  // namespace mosaic::detail
+
+namespace mosaic {
+
+int node() {
+    const detail::Node* const running = detail::current_node();
+    return running != nullptr ? running->options.id : detail::process_settings().node;
+}
+
+int nodes() { return detail::process_settings().nodes; }
+
+void exit(int status) {
+    detail::Node* const running = detail::current_node();
+    if (running == nullptr) throw error("cannot exit here: only code that the node runs may call mosaic::exit");
+    running->host.exit(status);
+    std::abort();
+}
+
+}  // namespace mosaic

@@ -1,0 +1,170 @@
+#include "node/host/metrics.hpp"
+
+#include <fmt/core.h>
+#include <prometheus/collectable.h>
+#include <prometheus/exposer.h>
+#include <prometheus/metric_family.h>
+#include <prometheus/text_serializer.h>
+
+#include <array>
+#include <limits>
+#include <stdexcept>
+#include <utility>
+#include <vector>
+
+namespace mosaic::detail {
+namespace {
+
+using prometheus::ClientMetric;
+using prometheus::MetricFamily;
+using prometheus::MetricType;
+
+struct Series {
+    Stat stat;
+    const char* label_value = nullptr;
+};
+
+struct Family {
+    const char* name;
+    MetricType type;
+    const char* help;
+    std::vector<Series> series;
+    const char* label = nullptr;
+};
+
+std::vector<Family> plain_families() {
+    constexpr MetricType gauge = MetricType::Gauge;
+    constexpr MetricType counter = MetricType::Counter;
+    // clang-format off
+    return {
+        {"mosaic_actors_live", gauge, "Actors that have not been reclaimed.", {{Stat::actors_live}}},
+        {"mosaic_streams_live", gauge, "Streams that have not been reclaimed.", {{Stat::streams_live}}},
+        {"mosaic_proxies_live", gauge, "Proxies for actors and streams on other nodes.", {{Stat::proxies_live}}},
+        {"mosaic_actors_created_total", counter, "Actors created to live on this node.", {{Stat::actors_created}}},
+        {"mosaic_actors_failed_total", counter, "Actors that an exception has failed.", {{Stat::actors_failed}}},
+        {"mosaic_actors_reclaimed_total", counter, "Actors reclaimed, by what found them to be garbage.",
+         {{Stat::reclaimed_by_count, "count"}, {Stat::reclaimed_by_trace, "trace"}, {Stat::reclaimed_by_exit, "exit"}},
+         "by"},
+        {"mosaic_messages_total", counter, "Messages sent by methods, by whether their first hop left the node.",
+         {{Stat::messages_local, "local"}, {Stat::messages_remote, "remote"}}, "route"},
+        {"mosaic_messages_forwarded_total", counter, "Messages that a stream passed on to another node.",
+         {{Stat::messages_forwarded}}},
+        {"mosaic_messages_dropped_total", counter, "Messages for a failed actor or a stream that was never connected.",
+         {{Stat::messages_dropped}}},
+        {"mosaic_weight_exported_total", counter, "Weight given out for this node's objects.",
+         {{Stat::weight_exported}}},
+        {"mosaic_weight_returned_total", counter, "Weight that came back for this node's objects.",
+         {{Stat::weight_returned}}},
+        {"mosaic_weight_exhausted_total", counter, "Exports by a proxy whose weight could not be split.",
+         {{Stat::weight_exhausted}}},
+        {"mosaic_routes_shortened_total", counter, "Remote streams whose messages now go straight to the actor.",
+         {{Stat::routes_shortened}}},
+        {"mosaic_heap_bytes", gauge, "Memory that counts towards the heap limit.", {{Stat::heap_bytes}}},
+        {"mosaic_slot_bytes", gauge, "Memory in the slot blocks of live actors.", {{Stat::slot_bytes}}},
+        {"mosaic_slot_space_bytes", gauge, "Memory in slot blocks and the gaps between them.",
+         {{Stat::slot_space_bytes}}},
+        {"mosaic_gc_copied_bytes_total", counter, "Slot bytes moved by copying and sliding.", {{Stat::bytes_copied}}},
+        {"mosaic_gc_collections_total", counter, "Finished collections.",
+         {{Stat::copy_collections, "copy"}, {Stat::trace_collections, "trace"}, {Stat::slide_collections, "slide"}},
+         "kind"},
+    };
+    // clang-format on
+}
+
+constexpr std::array<const char*, static_cast<std::size_t>(Phase::count)> phase_names = {"reclaim", "copy", "trace",
+                                                                                          "full", "trim"};
+
+struct NodeFigures {
+    std::size_t node;
+    const StatSnapshot* figures;
+};
+
+double seconds(Duration duration) { return static_cast<double>(duration.count()) / 1e9; }
+
+ClientMetric& add_series(MetricFamily& family, std::size_t node, const char* label, const char* value) {
+    ClientMetric& metric = family.metric.emplace_back();
+    metric.label.push_back({"node", std::to_string(node)});
+    if (label != nullptr) metric.label.push_back({label, value});
+    return metric;
+}
+
+ClientMetric::Histogram pause_histogram(const StatSnapshot& figures, Phase phase) {
+    ClientMetric::Histogram histogram;
+    for (std::size_t bucket = 0; bucket < StatLayout::buckets; ++bucket) {
+        histogram.sample_count += figures[StatLayout::bucket(phase, bucket)];
+        const double bound =
+            bucket < pause_bounds.size() ? seconds(pause_bounds[bucket]) : std::numeric_limits<double>::infinity();
+        histogram.bucket.push_back({histogram.sample_count, bound});
+    }
+    histogram.sample_sum = seconds(Duration(figures[StatLayout::pause_total(phase)]));
+    return histogram;
+}
+
+std::vector<MetricFamily> collect(std::span<const NodeFigures> nodes) {
+    std::vector<MetricFamily> families;
+    for (const Family& plain : plain_families()) {
+        MetricFamily& family = families.emplace_back(MetricFamily{plain.name, plain.help, plain.type, {}});
+        for (const auto& [node, figures] : nodes) {
+            for (const Series& series : plain.series) {
+                ClientMetric& metric = add_series(family, node, plain.label, series.label_value);
+                metric.counter.value = metric.gauge.value = static_cast<double>((*figures)[StatLayout::of(series.stat)]);
+            }
+        }
+    }
+    MetricFamily& pauses = families.emplace_back(MetricFamily{
+        "mosaic_gc_pause_seconds", "Stretches of collector work between methods.", MetricType::Histogram, {}});
+    for (const auto& [node, figures] : nodes) {
+        for (std::size_t phase = 0; phase < phase_names.size(); ++phase) {
+            add_series(pauses, node, "phase", phase_names[phase]).histogram =
+                pause_histogram(*figures, static_cast<Phase>(phase));
+        }
+    }
+    return families;
+}
+
+class LiveFigures final : public prometheus::Collectable {
+public:
+    LiveFigures(NodeId node, std::function<StatSnapshot()> take_snapshot)
+        : node_(node), take_snapshot_(std::move(take_snapshot)) {}
+
+    [[nodiscard]] std::vector<MetricFamily> Collect() const override {
+        const StatSnapshot figures = take_snapshot_();
+        return collect(std::array{NodeFigures{node_, &figures}});
+    }
+
+private:
+    NodeId node_;
+    std::function<StatSnapshot()> take_snapshot_;
+};
+
+}  // namespace
+
+std::string format_metrics(std::span<const std::optional<StatSnapshot>> nodes) {
+    std::vector<NodeFigures> known;
+    for (std::size_t node = 0; node < nodes.size(); ++node) {
+        if (const std::optional<StatSnapshot>& figures = nodes[node]) known.push_back({node, &*figures});
+    }
+    return prometheus::TextSerializer().Serialize(collect(known));
+}
+
+struct MetricsServer::Server {
+    std::shared_ptr<LiveFigures> figures;
+    prometheus::Exposer exposer;
+};
+
+MetricsServer::MetricsServer(const std::string& host, std::uint16_t port, NodeId node,
+                             std::function<StatSnapshot()> take_snapshot) {
+    const bool is_ipv6 = host.find(':') != std::string::npos;
+    const std::string address = is_ipv6 ? fmt::format("[{}]:{}", host, port) : fmt::format("{}:{}", host, port);
+    try {
+        server_.reset(new Server{std::make_shared<LiveFigures>(node, std::move(take_snapshot)), prometheus::Exposer(address)});
+    } catch (const std::runtime_error&) {
+        throw std::runtime_error(
+            fmt::format("cannot serve metrics on {}: the port is in use, or the address is not this host's", address));
+    }
+    server_->exposer.RegisterCollectable(server_->figures);
+}
+
+MetricsServer::~MetricsServer() = default;
+
+}  // namespace mosaic::detail

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+
+#include <mosaic/detail/name.hpp>
+
+#include "runtime/statistics.hpp"
+
+namespace mosaic::detail {
+
+/// The Prometheus text form of the figures of all nodes, in the order of their numbers.
+std::string format_metrics(std::span<const std::optional<StatSnapshot>> nodes);
+
+/// Serves `/metrics` from a thread of its own. Destroying it takes seconds, so a process that is about to exit leaves
+/// it be.
+class MetricsServer {
+public:
+    /// Throws `std::runtime_error` if it cannot listen.
+    MetricsServer(const std::string& host, std::uint16_t port, NodeId node, std::function<StatSnapshot()> take_snapshot);
+    MetricsServer(const MetricsServer&) = delete;
+    MetricsServer& operator=(const MetricsServer&) = delete;
+    ~MetricsServer();
+
+private:
+    struct Server;
+    std::unique_ptr<Server> server_;
+};
+
+}  // namespace mosaic::detail

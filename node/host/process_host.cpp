@@ -1,0 +1,112 @@
+#include "node/host/process_host.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <malloc.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstdlib>
+#include <iostream>
+#include <string>
+#include <system_error>
+#include <thread>
+#include <utility>
+#include <vector>
+
+#include "node/host/allocation_count.hpp"
+
+namespace mosaic::detail {
+namespace {
+
+NodeOptions options_from(const Settings& settings) {
+    NodeOptions options{.id = static_cast<NodeId>(settings.node),
+                        .nodes = static_cast<NodeId>(settings.nodes),
+                        .export_weight = settings.export_weight,
+                        .check_leaks = settings.check_leaks};
+    options.heap_limit = settings.heap_limit.value_or(options.heap_limit);
+    return options;
+}
+
+std::string cannot_write_stats(const std::string& path) {
+    return fmt::format("--stats: cannot write '{}': {}", path, std::generic_category().message(errno));
+}
+
+}  // namespace
+
+void print_error(std::string_view text) {
+    const std::string line = fmt::format("mosaic: {}\n", text);
+    static_cast<void>(std::fwrite(line.data(), 1, line.size(), stderr));
+}
+
+void announce_orderly_end(const Settings& settings) {
+    if (!settings.launcher_descriptor) return;
+    while (write(*settings.launcher_descriptor, "", 1) < 0 && errno == EINTR) continue;
+}
+
+ProcessHost::ProcessHost(const Program& program, Settings settings)
+    : settings_(std::move(settings)), node_(program, options_from(settings_), *this) {
+    if (settings_.launcher_descriptor) fcntl(*settings_.launcher_descriptor, F_SETFD, FD_CLOEXEC);
+    // Opened now, so that a bad path does not cost the user a whole run.
+    if (settings_.stats_file && settings_.node == 0) {
+        stats_file_ = std::fopen(settings_.stats_file->c_str(), "we");
+        if (stats_file_ == nullptr) throw UsageError(cannot_write_stats(*settings_.stats_file));
+    }
+    if (settings_.nodes > 1) cluster_.emplace(node_, settings_, [this](int status) { end_abruptly(status); });
+    if (settings_.metrics_port) {
+        const auto port = static_cast<std::uint16_t>(*settings_.metrics_port + settings_.node);
+        metrics_.emplace(settings_.metrics_host, port, node_.options.id, [this] {
+            // The heap's gauges are set at scheduler points, so bring the next one forward.
+            node_.interrupted.store(true, std::memory_order_relaxed);
+            return node_.snapshot();
+        });
+    }
+}
+
+int ProcessHost::run(std::span<const char* const> arguments) {
+    return conclude(cluster_ ? cluster_->run(arguments) : run_alone(arguments));
+}
+
+int ProcessHost::run_alone(std::span<const char* const> arguments) {
+    node_.start(arguments);
+    for (;;) {
+        const bool busy = node_.step();
+        if (node_.verdict) return *node_.verdict;
+        if (!busy) std::this_thread::sleep_until(node_.next_deadline());
+    }
+}
+
+int ProcessHost::conclude(int status) {
+    if (stats_file_ != nullptr) {
+        const std::string text =
+            format_metrics(cluster_ ? cluster_->reports() : std::vector{std::optional(node_.snapshot())});
+        const bool written = std::fwrite(text.data(), 1, text.size(), stats_file_) == text.size();
+        if (std::fclose(std::exchange(stats_file_, nullptr)) != 0 || !written) {
+            print_error(cannot_write_stats(settings_.stats_file.value_or("")));
+            if (status == 0) status = status_failure;
+        }
+    }
+    announce_orderly_end(settings_);
+    return status;
+}
+
+void ProcessHost::exit(int status) {
+    // Before any node hears of it, as they may be gone the moment after.
+    std::cout.flush();
+    static_cast<void>(std::fflush(stdout));
+    if (cluster_) cluster_->exit(status);
+    end_abruptly(status);
+}
+
+void ProcessHost::end_abruptly(int status) {
+    status = conclude(status);
+    // Flushing every stream would wait for a method that is blocked reading one. This flushes without locks.
+    fcloseall();
+    std::_Exit(status);
+}
+
+std::size_t ProcessHost::outside_bytes() { return allocated_bytes(); }
+
+void ProcessHost::trim_outside_memory() { malloc_trim(0); }
+
+}  // namespace mosaic::detail

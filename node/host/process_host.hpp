@@ -1,0 +1,49 @@
+#pragma once
+
+#include <cstdio>
+#include <memory>
+#include <optional>
+#include <span>
+
+#include "node/host/cluster_loop.hpp"
+#include "node/host/metrics.hpp"
+#include "node/settings/settings.hpp"
+#include "runtime/node.hpp"
+
+namespace mosaic::detail {
+
+/// Writes one line to standard error, in mosaic's name.
+void print_error(std::string_view text);
+
+/// Tells the launcher, if there is one, that the status about to be returned is not an accident.
+void announce_orderly_end(const Settings& settings);
+
+/// Hosts the one node of a real process. It is never destroyed: globals may hold IDs into its heap to the very end.
+class ProcessHost final : public Host {
+public:
+    /// Throws `UsageError`, or `std::runtime_error` if it cannot listen.
+    ProcessHost(const Program& program, Settings settings);
+
+    /// Returns the status to exit with.
+    int run(std::span<const char* const> arguments);
+
+    Instant now() override { return std::chrono::steady_clock::now(); }
+    std::size_t outside_bytes() override;
+    void trim_outside_memory() override;
+    void report(std::string_view text) override { print_error(text); }
+    [[noreturn]] void exit(int status) override;
+
+private:
+    int run_alone(std::span<const char* const> arguments);
+    /// Returns the status, which is a failure if the metrics cannot be written.
+    int conclude(int status);
+    [[noreturn]] void end_abruptly(int status);
+
+    Settings settings_;
+    Node node_;
+    std::FILE* stats_file_ = nullptr;
+    std::optional<MetricsServer> metrics_;
+    std::optional<ClusterLoop> cluster_;
+};
+
+}  // namespace mosaic::detail

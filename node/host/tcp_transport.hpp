@@ -1,0 +1,40 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "node/mesh/wire.hpp"
+#include "runtime/host.hpp"
+
+namespace mosaic::detail {
+
+/// Wires over TCP. One thread at a time may use it.
+class TcpTransport final : public Transport {
+public:
+    /// Listens at `place`, on any free port if its port is zero, or on a socket that is listening already.
+    /// Throws `std::runtime_error` with the cause.
+    TcpTransport(const Place& place, std::optional<int> listener);
+    ~TcpTransport() override;
+
+    std::shared_ptr<Wire> dial(const Place& place) override;
+    [[nodiscard]] std::uint16_t listening_port() const override;
+    Token random_token() override;
+
+    /// Handles what is ready, and returns whether anything was.
+    bool poll();
+    /// Handles at most one event, which saves a system call on the way to a reply.
+    bool poll_once();
+    /// Sleeps until something has been handled, or for `longest`.
+    void wait(Duration longest);
+
+private:
+    struct Sockets;
+    class TcpWire;
+
+    void accept_next();
+
+    std::unique_ptr<Sockets> sockets_;
+};
+
+}  // namespace mosaic::detail

@@ -1,0 +1,216 @@
+#include "node/mesh/member.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cstring>
+#include <utility>
+
+#include "node/settings/settings.hpp"
+
+namespace mosaic::detail {
+namespace {
+
+constexpr Duration redial_interval = std::chrono::milliseconds(50);
+
+std::uint64_t new_incarnation(const Node& node, Transport& transport) {
+    if (node.options.id == 0) return 0;
+    std::uint64_t incarnation = 0;
+    std::memcpy(&incarnation, transport.random_token().data(), sizeof incarnation);
+    return incarnation;
+}
+
+Terms terms_of(const Node& node) {
+    return {protocol_version, node.program.fingerprint, node.options.nodes, node.options.export_weight};
+}
+
+}  // namespace
+
+Member::Member(Node& node, Transport& transport, const Place& coordinator, std::string secret)
+    : node_(node),
+      transport_(transport),
+      incarnation_(new_incarnation(node, transport)),
+      mesh_({terms_of(node), node.options.id, incarnation_, std::move(secret)}, transport, node.host, *this),
+      deadline_(node.host.now() + forming_timeout) {
+    if (is_coordinator()) {
+        directory_.places.resize(node.options.nodes);
+        directory_.places[0] = coordinator;
+        reports_.resize(node.options.nodes);
+        start_if_formed();
+    } else {
+        mesh_.set_place(0, coordinator);
+        mesh_.send(0, Join{{{}, transport_.listening_port(), incarnation_}});
+    }
+}
+
+void Member::send_output() {
+    node_.outbox.drain([&](NodeId peer, const BatchView& batch) {
+        if (is_running()) mesh_.send(peer, batch);
+    });
+}
+
+void Member::deliver() {
+    if (!has_input()) return;
+    mesh_.deliver([&](NodeId peer, const BatchView& batch) {
+        if (is_running()) node_.receive(peer, batch);
+    });
+}
+
+void Member::on_linked(NodeId peer, const Wire& wire) {
+    if (!is_coordinator()) return;
+    directory_.places[peer].host = wire.remote_host();
+    if (stage_ == Stage::ending) mesh_.send(peer, End{status_});
+}
+
+void Member::on_control(NodeId peer, const Control& control) {
+    if (is_coordinator()) {
+        if (const auto* const join = std::get_if<Join>(&control)) return on_join(peer, *join);
+        if (const auto* const request = std::get_if<Stop>(&control)) return stop(request->status, request->reason);
+        if (const auto* const report = std::get_if<Report>(&control)) return on_report(peer, *report);
+    } else if (peer == 0) {
+        if (const auto* const directory = std::get_if<Directory>(&control)) return on_directory(*directory);
+        if (const auto* const end = std::get_if<End>(&control)) return on_end(*end);
+    }
+    throw ProtocolError("it sends a frame that is not its to send");
+}
+
+void Member::on_join(NodeId peer, const Join& join) {
+    Place& place = directory_.places[peer];
+    if (place.port != 0 || join.place.port == 0) throw ProtocolError("it joins twice, or without a port");
+    place.port = join.place.port;
+    place.incarnation = join.place.incarnation;
+    ++joined_;
+    start_if_formed();
+}
+
+void Member::start_if_formed() {
+    if (stage_ != Stage::forming || joined_ != directory_.places.size()) return;
+    for (NodeId peer = 1; peer < node_.options.nodes; ++peer) mesh_.send(peer, directory_);
+    on_directory(directory_);
+}
+
+void Member::on_directory(const Directory& directory) {
+    if (stage_ != Stage::forming || directory.places.size() != node_.options.nodes) {
+        throw ProtocolError("its directory comes twice, or does not list every node");
+    }
+    // Node 0 is linked to all already, and never dials.
+    for (NodeId peer = 1; !is_coordinator() && peer < node_.options.nodes; ++peer) {
+        if (peer != node_.options.id) mesh_.set_place(peer, directory.places[peer]);
+    }
+    const std::string& own_host = directory.places[node_.options.id].host;
+    neighbours_ = static_cast<std::size_t>(std::ranges::count(directory.places, own_host, &Place::host));
+    stage_ = Stage::running;
+    deadline_ = never;
+}
+
+void Member::stop(int status, const std::string& reason) {
+    if (stage_ >= Stage::stopping) return;
+    if (!is_coordinator()) {
+        stage_ = Stage::stopping;
+        deadline_ = node_.host.now() + ending_timeout;
+        return mesh_.send(0, Stop{status, reason});
+    }
+    if (!reason.empty()) node_.host.report(reason);
+    begin_ending(status);
+    for (NodeId peer = 1; peer < node_.options.nodes; ++peer) {
+        if (mesh_.is_linked(peer)) mesh_.send(peer, End{status});
+    }
+    finish_if_all_reported();
+}
+
+void Member::begin_ending(int status) {
+    stage_ = Stage::ending;
+    status_ = status;
+    deadline_ = node_.host.now() + ending_timeout;
+    node_.interrupted.store(true, std::memory_order_relaxed);
+}
+
+void Member::on_end(const End& end) {
+    if (stage_ >= Stage::ending) throw ProtocolError("it ends the program twice");
+    begin_ending(end.status);
+    const StatSnapshot figures = node_.snapshot();
+    // The link stays until node 0 closes it: closing a socket with unread input could destroy the report.
+    mesh_.send(0, Report{{figures.begin(), figures.end()}});
+}
+
+void Member::on_report(NodeId peer, const Report& report) {
+    StatSnapshot figures{};
+    if (stage_ != Stage::ending || report.figures.size() != figures.size()) {
+        throw ProtocolError("its report comes before the end, or has the wrong length");
+    }
+    std::ranges::copy(report.figures, figures.begin());
+    reports_[peer] = figures;
+    finish_if_all_reported();
+}
+
+void Member::finish_if_all_reported() {
+    for (NodeId peer = 1; peer < node_.options.nodes; ++peer) {
+        if (mesh_.is_linked(peer) && !reports_[peer]) return;
+    }
+    finish();
+}
+
+void Member::finish() {
+    if (is_coordinator()) reports_[0] = node_.snapshot();
+    stage_ = Stage::ended;
+    deadline_ = redial_at_ = never;
+    mesh_.close_all();
+}
+
+void Member::give_up(std::string_view reason) {
+    node_.host.report(reason);
+    begin_ending(status_cluster);
+    finish();
+}
+
+void Member::on_lost(NodeId peer, Loss loss, std::string_view reason) {
+    const NodeId here = node_.options.id;
+    if (stage_ == Stage::ended) return;
+    if (stage_ == Stage::ending) {
+        if (is_coordinator()) return finish_if_all_reported();
+        if (peer == 0) finish();
+    } else if (peer != 0) {
+        stop(status_cluster, fmt::format("node {} lost node {}: {}", here, peer, reason));
+    } else if (loss == Loss::unreachable) {
+        // Nodes may start in any order.
+        dial_failure_ = reason;
+        redial_at_ = node_.host.now() + redial_interval;
+    } else if (loss == Loss::refused) {
+        give_up(fmt::format("node {} cannot join node 0: {}", here, reason));
+    } else {
+        give_up(fmt::format("node {} lost node 0: {}", here, reason));
+    }
+}
+
+std::string Member::absentees() const {
+    std::string list;
+    for (NodeId peer = 1; peer < node_.options.nodes; ++peer) {
+        if (directory_.places[peer].port == 0) list += fmt::format("{}{}", list.empty() ? "" : ", ", peer);
+    }
+    return list;
+}
+
+void Member::check_deadlines(Instant now) {
+    mesh_.expire(now);
+    if (now >= redial_at_) {
+        redial_at_ = never;
+        mesh_.dial(0);
+    }
+    if (now < deadline_) return;
+    const NodeId here = node_.options.id;
+    if (stage_ == Stage::ending) {
+        finish();
+    } else if (stage_ == Stage::stopping) {
+        give_up(fmt::format("node {} lost node 0: it does not answer the request to end", here));
+    } else if (is_coordinator()) {
+        stop(status_cluster, fmt::format("the cluster cannot form: these nodes never joined: {}", absentees()));
+    } else if (mesh_.is_linked(0)) {
+        stop(status_cluster, fmt::format("the cluster cannot form: node {} has waited too long for the others", here));
+    } else {
+        give_up(fmt::format("the cluster cannot form: node {} cannot reach node 0: {}", here, dial_failure_));
+    }
+}
+
+Instant Member::next_deadline() const noexcept { return std::min({deadline_, redial_at_, mesh_.next_deadline()}); }
+
+}  // namespace mosaic::detail

@@ -1,0 +1,89 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "node/mesh/mesh.hpp"
+#include "runtime/node.hpp"
+
+namespace mosaic::detail {
+
+/// How long the nodes wait for each other at the start, and at the end.
+inline constexpr Duration forming_timeout = std::chrono::seconds(60);
+inline constexpr Duration ending_timeout = std::chrono::seconds(10);
+
+/// A node's part in its cluster: joining, carrying the node's batches, and agreeing on the end. Node 0 decides who is
+/// a member and when the program is over. One thread at a time may use it, and only `deliver` needs the node's own.
+class Member final : private MeshEvents {
+public:
+    Member(Node& node, Transport& transport, const Place& coordinator, std::string secret);
+
+    /// Whether methods may run: all have joined, and nobody here has asked for the end or heard of it.
+    [[nodiscard]] bool is_running() const noexcept { return stage_ == Stage::running; }
+
+    /// Sends what the outbox holds.
+    void send_output();
+    [[nodiscard]] bool has_input() const noexcept { return is_running() && mesh_.has_batches(); }
+    /// Gives the node a bounded part of what has come.
+    void deliver();
+
+    void check_deadlines(Instant now);
+    [[nodiscard]] Instant next_deadline() const noexcept;
+
+    /// Asks for the end of the program. The first request to reach node 0 decides the status.
+    void stop(int status, const std::string& reason = {});
+
+    /// The status to exit with, once this node has done all it has to.
+    [[nodiscard]] std::optional<int> outcome() const noexcept {
+        return stage_ == Stage::ended ? std::optional(status_) : std::nullopt;
+    }
+
+    /// On node 0, at the end: the final figures of each node that could send them.
+    [[nodiscard]] const std::vector<std::optional<StatSnapshot>>& reports() const noexcept { return reports_; }
+
+    /// How many nodes share this one's host, itself included.
+    [[nodiscard]] std::size_t neighbours() const noexcept { return neighbours_; }
+
+    [[nodiscard]] Mesh& mesh() noexcept { return mesh_; }
+
+private:
+    enum class Stage : std::uint8_t { forming, running, stopping, ending, ended };
+
+    void on_linked(NodeId peer, const Wire& wire) override;
+    void on_control(NodeId peer, const Control& control) override;
+    void on_lost(NodeId peer, Loss loss, std::string_view reason) override;
+
+    void on_join(NodeId peer, const Join& join);
+    void on_directory(const Directory& directory);
+    void on_report(NodeId peer, const Report& report);
+    void on_end(const End& end);
+    void start_if_formed();
+    void begin_ending(int status);
+    void finish_if_all_reported();
+    void finish();
+    void give_up(std::string_view reason);
+    [[nodiscard]] std::string absentees() const;
+    [[nodiscard]] bool is_coordinator() const noexcept { return node_.options.id == 0; }
+
+    Node& node_;
+    Transport& transport_;
+    std::uint64_t incarnation_;
+    Mesh mesh_;
+    Stage stage_ = Stage::forming;
+    int status_ = 0;
+    Instant deadline_;
+    std::size_t neighbours_ = 1;
+
+    // On the other nodes.
+    Instant redial_at_ = never;
+    std::string dial_failure_ = "it does not answer";
+
+    // On node 0. A port of zero marks a node that has not joined.
+    Directory directory_;
+    std::size_t joined_ = 1;
+    std::vector<std::optional<StatSnapshot>> reports_;
+};
+
+}  // namespace mosaic::detail

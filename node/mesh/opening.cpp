@@ -1,0 +1,123 @@
+// How a wire becomes one of the mesh's links.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "node/mesh/mesh.hpp"
+
+namespace mosaic::detail {
+namespace {
+
+/// Beyond a dial and an accept for each node, so that stray clients cost bounded memory and descriptors.
+constexpr std::size_t spare_openings = 128;
+constexpr std::size_t max_strangers_reported = 10;
+
+}  // namespace
+
+void Mesh::set_place(NodeId peer, const Place& place) {
+    peers_[peer].place = place;
+    if (!peers_[peer].unsent.empty()) dial(peer);
+}
+
+void Mesh::dial(NodeId peer) {
+    Peer& state = peers_[peer];
+    if (state.state != State::unlinked || !state.place) return;
+    state.state = State::dialling;
+    const std::shared_ptr<Wire> wire = transport_.dial(*state.place);
+    openings_.push_back({wire, Handshake(credentials_, *wire, transport_.random_token(), peer, state.place->incarnation),
+                         host_.now() + handshake_timeout});
+    wire->flush();
+}
+
+void Mesh::on_accepted(std::shared_ptr<Wire> wire) {
+    if (openings_.size() >= (2 * peers_.size()) + spare_openings) {
+        discard(std::ranges::find_if(openings_, [](const Opening& each) { return !each.handshake.is_dialer(); }));
+    }
+    const Handshake handshake(credentials_, *wire, transport_.random_token());
+    openings_.push_back({std::move(wire), handshake, host_.now() + handshake_timeout});
+}
+
+void Mesh::advance(Openings::iterator opening) {
+    Wire& wire = *opening->wire;
+    try {
+        for (;;) {
+            const auto frame = first_frame(wire.input.bytes(), max_handshake_frame_bytes);
+            if (frame.empty()) break;
+            const std::optional<Control> control = read_control(frame);
+            wire.input.consume(frame.size());
+            if (!control) throw ProtocolError("it sends messages before the handshake");
+            if (const auto* const refusal = std::get_if<Refusal>(&*control)) {
+                return give_up(opening, Loss::refused, refusal->reason);
+            }
+            switch (opening->handshake.receive(*control)) {
+            case Handshake::Progress::continuing: wire.flush(); break;
+            case Handshake::Progress::dialer_proven: return admit(opening);
+            case Handshake::Progress::welcomed: return link(opening);
+            case Handshake::Progress::crossed: return std::exchange(opening->wire, nullptr)->close();
+            }
+        }
+    } catch (const ProtocolError& error) {
+        write_frame(Refusal{error.what()}, wire.output);
+        wire.flush();
+        return give_up(opening, Loss::refused, error.what());
+    }
+    if (wire.broken) give_up(opening, Loss::unreachable, std::string(*wire.broken));
+}
+
+void Mesh::admit(Openings::iterator opening) {
+    const NodeId peer = opening->handshake.peer();
+    const State state = peers_[peer].state;
+    if (state == State::lost || (state == State::linked && credentials_.node == 0)) {
+        throw ProtocolError(fmt::format("a node {} has joined already", peer));
+    }
+    const bool crossed = state == State::linked || (state == State::dialling && credentials_.node > peer);
+    opening->handshake.welcome(crossed);
+    if (!crossed) return link(opening);
+    ++counts_.crossed_dials;
+    opening->wire->flush();
+    discard(opening);
+}
+
+void Mesh::link(Openings::iterator opening) {
+    const NodeId peer = opening->handshake.peer();
+    Peer& state = peers_[peer];
+    state.state = State::linked;
+    state.wire = std::move(opening->wire);
+    openings_.erase(opening);
+    const auto own_dial = std::ranges::find_if(
+        openings_, [&](const Opening& each) { return each.handshake.is_dialer() && each.handshake.peer() == peer; });
+    if (own_dial != openings_.end()) discard(own_dial);
+
+    peer_by_wire_.emplace(state.wire.get(), peer);
+    ++counts_.links;
+    state.wire->output.append(state.unsent.bytes());
+    state.unsent = ByteBuffer();
+    state.wire->flush();
+    events_.on_linked(peer, *state.wire);
+    if (state.wire) scan(peer);
+}
+
+void Mesh::give_up(Openings::iterator opening, Loss loss, std::string_view reason) {
+    const bool is_dialer = opening->handshake.is_dialer();
+    const NodeId peer = opening->handshake.peer();
+    if (!is_dialer && loss == Loss::refused && strangers_reported_++ < max_strangers_reported) {
+        host_.report(fmt::format("node {} refused a connection from {}: {}", credentials_.node,
+                                 opening->wire->remote_host(), reason));
+    }
+    discard(opening);
+    if (is_dialer) lose(peer, loss, reason);
+}
+
+void Mesh::discard(Openings::iterator opening) {
+    if (opening->wire) opening->wire->close();
+    openings_.erase(opening);
+}
+
+void Mesh::expire(Instant now) {
+    while (next_deadline() <= now) give_up(openings_.begin(), Loss::unreachable, "the handshake timed out");
+}
+
+Instant Mesh::next_deadline() const noexcept { return openings_.empty() ? never : openings_.front().deadline; }
+
+}  // namespace mosaic::detail

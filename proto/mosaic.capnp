@@ -1,0 +1,182 @@
+@0xb4f1c6d2a97e3358;
+# The protocol between the nodes of one mosaic program. These comments are its specification.
+#
+# Links
+# -----
+# A link is a reliable, ordered byte stream between two nodes, and there is at most one for each pair. Nothing is
+# assumed of the order between two links. A link carries `Frame`s in the standard stream framing, each a single
+# segment of at most 1 MiB, or 4 KiB before the handshake is over. A node that gets anything it cannot make sense of
+# sends a `refusal` and closes the link.
+#
+# Every node dials node 0 when it starts. Other links open when they are first needed.
+#
+# Objects and names
+# -----------------
+# An object is an actor or a stream. It lives on one node, its home, for ever. Its name is (home, origin, key), where
+# the origin is the node that made the name up:
+#   - origin = home: the key is a generation (upper half) and the index of the object's header (lower half).
+#   - origin != home: an actor that the origin created remotely. The key counts those creations, from 1.
+# A node that holds IDs of an object elsewhere has one proxy for it.
+#
+# Weight
+# ------
+# An object's home knows how much weight it has given out, and keeps the object until all has come back.
+# Invariant: that amount equals the weight in proxies, plus the weight in `Id`s and `release`s in flight, plus one
+# export's weight for each `grant` or `create` in flight. "One export's weight" is `Hello.exportWeight`.
+#
+# An item may name an object at its receiver without carrying weight. The sender's proxy holds some, or has asked for
+# some earlier on the same link, and its `release` can only come later.
+
+using Cxx = import "/capnp/c++.capnp";
+$Cxx.namespace("mosaic::detail::schema");
+
+struct Frame {
+  union {
+    batch @0 :Batch;
+
+    # The handshake: hello, challenge, proof, welcome. These fields keep their numbers in every version.
+    hello @1 :Hello;
+    challenge @2 :Data;   # The acceptor's 32 random bytes.
+    proof @3 :Data;       # HMAC-SHA256, keyed with the secret, of "dialer", the hello and the challenge.
+    welcome @4 :Welcome;
+    refusal @5 :Text;     # Why the sender is closing the link, at any stage.
+
+    # Membership, between node 0 and each other node. These are acted on at once, ahead of batches that wait.
+    join @6 :Place;               # Where the sender listens. The host is left out: node 0 sees it.
+    directory @7 :List(Place);    # All nodes have joined, and the program starts.
+    stop @8 :Stop;                # Asks node 0 to end the program.
+    end @9 :Int32;                # The program is over, with this status. Only node 0 decides that.
+    report @10 :List(UInt64);     # The answer to `end`: final metrics. Node 0 then closes the link.
+  }
+}
+
+struct Hello {
+  version @0 :UInt32;
+  fingerprint @1 :Text;   # Of the program.
+  nodes @2 :UInt16;
+  exportWeight @3 :UInt32;
+  from @4 :UInt16;
+  to @5 :UInt16;
+  incarnation @6 :UInt64;
+  # The acceptor's, from the directory; 0 for node 0. A link is thus tied to one process at each end, and so are the
+  # IDs on it: a process that is restarted on the same port never receives its predecessor's.
+  nonce @7 :Data;         # 32 random bytes.
+}
+
+struct Welcome {
+  proof @0 :Data;         # As the dialer's, but of "acceptor", or of "crossed" if `crossed` is set.
+  crossed @1 :Bool;
+  # Alice and Bob may dial each other at once. The connection that the higher number dialled becomes the link, and the
+  # other gets `crossed`. Neither sends a batch before its handshake is over, so nothing is lost.
+}
+
+struct Place {
+  host @0 :Text;
+  port @1 :UInt16;
+  incarnation @2 :UInt64; # Random, for each process.
+}
+
+struct Stop {
+  status @0 :Int32;
+  reason @1 :Text;        # For node 0 to print, unless the program is already ending.
+}
+
+struct Batch {
+  # A link carries three sequences, and a batch is the next stretch of each. Each item takes the IDs and bytes that it
+  # needs from the front of the other two. Those may come in earlier frames than the item, never in later ones, which
+  # is how large arguments travel in small frames. One item takes at most 1 GiB, counting 32 bytes for an ID and
+  # leaving out the lengths of the parameters themselves.
+  items @0 :List(Item);
+  ids @1 :List(Id);
+  bytes @2 :Data;
+  # Arguments, in order and without padding. A number or enum is its little-endian memory, and a bool one byte, 0 or 1.
+  # A string or variable-length container is a 32-bit count and its elements. An optional is a bool and perhaps a
+  # value. A pair, tuple or array is its parts, or one zero byte if it has none. An ID takes the next of `ids`.
+}
+
+struct Id {
+  key @0 :UInt64;         # 0 for nil, as are the other fields.
+  home @1 :UInt16;
+  origin @2 :UInt16;
+  isActor @3 :Bool;       # A stream keeps its own name after it is connected, so that its messages keep their order.
+
+  weight @4 :UInt32;
+  # The home gives one export's weight. A proxy splits its own. An ID that goes to its home has neither weight nor pin.
+
+  pin @5 :UInt64;
+  # When Alice's proxy has too little weight to split, she sends none. She connects a fresh stream to her proxy, and
+  # gives Bob its key and a weight of 1 of it. Bob's `acquire` gets weight from the home; when the `grant` comes he
+  # releases the stream. Until then the stream keeps Alice's proxy alive, and that the object. Bob's messages go
+  # straight to the home all along. If he has a proxy already, he releases the stream at once.
+}
+
+struct Item {
+  key @0 :UInt64;
+  origin @1 :UInt16;
+  # The object that the item is about. Its home is the receiver, except in `grant`, where it is the sender.
+
+  union {
+    send :group {
+      # A message. An open stream buffers it, and a connected one forwards it at once.
+      #
+      # Carol may learn of an actor from Alice, who created it on Bob's node, and reach Bob before Alice's `create`
+      # does. Bob knows from the key that the creation is still to come, and buffers Carol's messages until then.
+      method @2 :UInt32;
+      priority @3 :Int8;
+      bytes @4 :UInt32;
+      ids @5 :UInt32;
+    }
+
+    create :group {
+      # A constructor's message. The origin is the sender, whose proxy starts with one export's weight.
+      method @6 :UInt32;
+      priority @7 :Int8;
+      bytes @8 :UInt32;
+      ids @9 :UInt32;
+    }
+
+    connect @10 :Void;
+    # Unify this stream with the next ID. The receiver follows both as far as it knows them. Of two streams, the one
+    # with the greater name is bound to the other; a stream is always bound to an actor. Only a stream's home binds it,
+    # so the receiver may have to send a `connect` of its own. Every forward pointer leads to a smaller name or an
+    # actor, so opposite connects by Alice and Bob make no loop.
+
+    probe :group {
+      # Travels exactly as a message does. When it reaches an actor, that node sends the asker an `answer`.
+      #
+      # Alice probes a remote stream with her second message to it. If she sent nothing since, the answer shows that the
+      # old route is empty, and she sends to the actor from then on. Otherwise she holds her messages back, probes
+      # again, and switches on that answer. Before she forgets the stream she probes the new route too: should she get
+      # the stream's ID again, her messages by the old route must not overtake those on the new.
+      ticket @11 :UInt64;
+      asker @12 :UInt16;
+    }
+
+    answer @13 :UInt64;   # A probe's ticket. The next ID is the actor. Ignored if the asker's proxy is gone.
+    release @14 :UInt64;  # Weight comes back: all of an unreferenced proxy's, or a surplus.
+    acquire @15 :Void;    # Asks for a `grant`.
+    grant @16 :Void;      # One export's weight, for the proxy that asked. That proxy stays until it comes.
+
+    held @17 :Void;       # During `audit`: a global on some node holds this object.
+
+    poll @18 :Task;
+    # From node 0 to all, in waves. The receiver does the task and, once it has nothing to run or reclaim, sends a
+    # `tally`. When one wave's total of items sent equals the previous wave's total of items received, nothing was
+    # running or in flight between them. Polls and tallies are not counted.
+
+    tally :group {
+      sent @19 :UInt64;
+      received @20 :UInt64;
+      freed @21 :UInt64;  # Objects so far. Collection is repeated until a round frees none.
+      failed @22 :Bool;
+    }
+  }
+}
+
+enum Task {
+  count @0;
+  collect @1;             # A full collection.
+  tearDown @2;            # Run the remaining destructors. Only `held` and `release` may follow, and only in `audit`.
+  audit @3;               # Send `held` for what globals hold, and `release` for every proxy.
+  reportLeaks @4;
+}

@@ -1,0 +1,142 @@
+#include "runtime/cluster/inbox.hpp"
+
+#include <fmt/core.h>
+
+#include <mosaic/detail/argument_io.hpp>
+
+#include "runtime/objects/lifecycle.hpp"
+
+namespace mosaic::detail {
+namespace {
+
+/// The limit on arguments leaves out the lengths of the parameters themselves.
+constexpr std::size_t max_carried_bytes = max_argument_bytes + (std::size_t{64} << 10U);
+
+}  // namespace
+
+Inbox::Inbox(Node& node) : node_(node), carries_(node.options.nodes) {}
+
+void Inbox::receive(NodeId peer, const BatchView& batch) {
+    Carry& carry = carries_[peer];
+    const auto keep = [&](const BatchView& rest) {
+        carry.ids.insert(carry.ids.end(), rest.ids.begin(), rest.ids.end());
+        carry.bytes.append(rest.bytes);
+    };
+    BatchView rest = batch;
+    if (carry.ids.empty() && carry.bytes.empty()) [[likely]] {
+        receive_items(peer, rest);
+        keep(rest);
+    } else {
+        keep(batch);
+        rest = {batch.items, carry.ids, carry.bytes.bytes()};
+        receive_items(peer, rest);
+        carry.ids.erase(carry.ids.begin(), carry.ids.end() - static_cast<std::ptrdiff_t>(rest.ids.size()));
+        carry.bytes.consume(carry.bytes.size() - rest.bytes.size());
+        if (carry.ids.empty()) empty_out(carry.ids);
+    }
+    if (carry.bytes.size() + (carry.ids.size() * wire_id_bytes) > max_carried_bytes) {
+        throw ProtocolError("a message's arguments are larger than 1 GiB");
+    }
+}
+
+void Inbox::receive_items(NodeId peer, BatchView& batch) {
+    for (const Item& item : batch.items) {
+        const Load load = load_of(item);
+        if (load.bytes > batch.bytes.size() || load.ids > batch.ids.size()) {
+            throw ProtocolError("an item takes more bytes or IDs than were sent");
+        }
+        const Delivery delivery{peer, batch.ids.first(load.ids), batch.bytes.first(load.bytes)};
+        batch.ids = batch.ids.subspan(load.ids);
+        batch.bytes = batch.bytes.subspan(load.bytes);
+        if (is_work(item)) {
+            ++work_received_;
+            if (node_.teardown.has_begun()) [[unlikely]] {
+                receive_after_teardown(item);
+                continue;
+            }
+        }
+        std::visit([&](const auto& content) { act(content, delivery); }, item);
+    }
+}
+
+void Inbox::receive_after_teardown(const Item& item) {
+    LeakAudit* const audit = node_.teardown.audit();
+    const auto* const held = std::get_if<Held>(&item);
+    const auto* const release = std::get_if<Release>(&item);
+    if (audit == nullptr || (held == nullptr && release == nullptr)) {
+        throw ProtocolError("it sends work after the program's end");
+    }
+    const Header* const header = node_.references.find_local(held != nullptr ? held->target : release->target);
+    if (header == nullptr) throw ProtocolError("it holds weight of an object that does not exist");
+    if (held != nullptr) return audit->mark_held(*header);
+    if (!audit->take_weight_back(*header, release->weight)) throw ProtocolError("it holds more weight than is out");
+    node_.stats.add(Stat::weight_returned, release->weight);
+}
+
+Message& Inbox::read_call(const Call& call, Role role, const Delivery& delivery) {
+    const std::span<const MethodInfo* const> methods = node_.program.methods;
+    if (call.method >= methods.size() || methods[call.method]->role != role) {
+        throw ProtocolError(fmt::format("the program has no {} number {}",
+                                        role == Role::constructor ? "constructor" : "method", call.method));
+    }
+    if (call.priority < min_priority || call.priority > max_priority) {
+        throw ProtocolError(fmt::format("priority {} is out of range", call.priority));
+    }
+    const MethodInfo& method = *methods[call.method];
+    try {
+        for (const WireId& id : delivery.ids) imported_.push_back(node_.references.import_id(id, delivery.peer));
+        ArgumentReader reader(delivery.bytes, imported_);
+        Message& message = method.arguments->read(node_, reader);
+        message.method = &method;
+        empty_out(imported_);
+        return message;
+    } catch (...) {
+        empty_out(imported_);
+        throw;
+    }
+}
+
+void Inbox::act(const Send& send, const Delivery& delivery) {
+    Header& target = node_.references.find_exported(send.target, delivery.peer);
+    node_.router.forward(target, read_call(send.call, Role::method, delivery), send.call.priority);
+}
+
+void Inbox::act(const Create& create, const Delivery& delivery) {
+    Header& actor = node_.references.accept_creation(create.key, delivery.peer);
+    Message& constructor = read_call(create.call, Role::constructor, delivery);
+    const MessageRing early = actor.buffer;
+    node_.nursery.admit(actor, constructor, create.call.priority);
+    if (!early.empty()) node_.router.flush(early, actor);
+}
+
+void Inbox::act(const Connect& connect, const Delivery& delivery) {
+    Header& stream = node_.references.find_exported(connect.stream, delivery.peer);
+    const object other = node_.references.import_id(delivery.ids.front(), delivery.peer);
+    if (stream.names_actor() || !other) throw ProtocolError("it connects something other than a stream and an ID");
+    if (!node_.router.connect(stream, *IdAccess::header(other))) {
+        node_.fail(fmt::format("cannot connect two different actors: a stream on node {} is already connected",
+                               node_.options.id));
+    }
+}
+
+void Inbox::act(const Probe& probe, const Delivery& delivery) { node_.shortener.receive(probe, delivery.peer); }
+
+void Inbox::act(const Answer& answer, const Delivery& delivery) {
+    node_.shortener.receive(answer, node_.references.import_id(delivery.ids.front(), delivery.peer));
+}
+
+void Inbox::act(const Release& release, const Delivery& delivery) { node_.references.receive(release, delivery.peer); }
+
+void Inbox::act(const Acquire& acquire, const Delivery& delivery) { node_.references.receive(acquire, delivery.peer); }
+
+void Inbox::act(const Grant& grant, const Delivery& delivery) { node_.references.receive(grant, delivery.peer); }
+
+void Inbox::act(const Held& /*held*/, const Delivery& /*delivery*/) {
+    throw ProtocolError("it audits before the program's end");
+}
+
+void Inbox::act(const Poll& poll, const Delivery& delivery) { node_.termination.receive(poll, delivery.peer); }
+
+void Inbox::act(const Tally& tally, const Delivery& delivery) { node_.termination.receive(tally, delivery.peer); }
+
+}  // namespace mosaic::detail

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include <mosaic/detail/program.hpp>
+#include <mosaic/object.hpp>
+
+#include "runtime/cluster/items.hpp"
+
+namespace mosaic::detail {
+
+class Node;
+
+/// Checks and acts on the items that other nodes send. Nothing in them is trusted: see `Node::receive`.
+class Inbox {
+public:
+    explicit Inbox(Node& node);
+
+    void receive(NodeId peer, const BatchView& batch);
+
+    /// The items so far that termination detection counts.
+    [[nodiscard]] std::uint64_t work_received() const noexcept { return work_received_; }
+
+private:
+    /// Bytes and IDs that came ahead of their item.
+    struct Carry {
+        std::vector<WireId> ids;
+        ByteBuffer bytes;
+    };
+
+    /// The sender and the load of one item.
+    struct Delivery {
+        NodeId peer;
+        std::span<const WireId> ids;
+        std::span<const std::byte> bytes;
+    };
+
+    /// Takes each item's load off the front of `batch`.
+    void receive_items(NodeId peer, BatchView& batch);
+    void receive_after_teardown(const Item& item);
+    Message& read_call(const Call& call, Role role, const Delivery& delivery);
+
+    void act(const Send& send, const Delivery& delivery);
+    void act(const Create& create, const Delivery& delivery);
+    void act(const Connect& connect, const Delivery& delivery);
+    void act(const Probe& probe, const Delivery& delivery);
+    void act(const Answer& answer, const Delivery& delivery);
+    void act(const Release& release, const Delivery& delivery);
+    void act(const Acquire& acquire, const Delivery& delivery);
+    void act(const Grant& grant, const Delivery& delivery);
+    static void act(const Held& held, const Delivery& delivery);
+    void act(const Poll& poll, const Delivery& delivery);
+    void act(const Tally& tally, const Delivery& delivery);
+
+    Node& node_;
+    std::vector<Carry> carries_;
+    std::vector<object> imported_;
+    std::uint64_t work_received_ = 0;
+};
+
+}  // namespace mosaic::detail

@@ -1,0 +1,119 @@
+// What nodes say to each other, before encoding. proto/mosaic.capnp explains each item.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <stdexcept>
+#include <variant>
+#include <vector>
+
+#include <mosaic/detail/header.hpp>
+
+#include "runtime/memory/byte_buffer.hpp"
+#include "runtime/memory/empty_out.hpp"
+
+namespace mosaic::detail {
+
+/// The most that one message's arguments may take to another node.
+inline constexpr std::size_t max_argument_bytes = std::size_t{1} << 30U;
+/// What an ID counts towards that limit.
+inline constexpr std::size_t wire_id_bytes = 32;
+
+/// A peer broke the protocol. `what()` says how.
+class ProtocolError : public std::runtime_error {
+public:
+    using std::runtime_error::runtime_error;
+};
+
+/// A name without its home, which is one end of the link.
+struct Target {
+    std::uint64_t key = 0;
+    NodeId origin = 0;
+
+    friend bool operator==(const Target&, const Target&) = default;
+};
+
+inline Target target_of(const Header& header) noexcept { return {header.key, header.origin}; }
+
+struct WireId {
+    /// The key is zero for nil.
+    Name name;
+    /// The key of a stream at the sender that keeps the object alive in place of weight, or zero.
+    std::uint64_t pin = 0;
+    std::uint32_t weight = 0;
+    bool is_actor = false;
+
+    friend bool operator==(const WireId&, const WireId&) = default;
+};
+
+/// How much of a link's bytes and IDs an item takes.
+struct Load {
+    std::uint32_t bytes = 0;
+    std::uint32_t ids = 0;
+
+    friend bool operator==(const Load&, const Load&) = default;
+};
+
+struct Call {
+    std::uint32_t method = 0;
+    std::int8_t priority = 0;
+    Load load;
+
+    friend bool operator==(const Call&, const Call&) = default;
+};
+
+enum class Task : std::uint8_t { count, collect, tear_down, audit, report_leaks };
+
+// clang-format off
+struct Send    { Target target; Call call;                        bool operator==(const Send&) const = default; };
+struct Create  { std::uint64_t key = 0; Call call;                bool operator==(const Create&) const = default; };
+struct Connect { Target stream;                                   bool operator==(const Connect&) const = default; };
+struct Probe   { Target target; std::uint64_t ticket = 0; NodeId asker = 0;
+                                                                  bool operator==(const Probe&) const = default; };
+struct Answer  { std::uint64_t ticket = 0;                        bool operator==(const Answer&) const = default; };
+struct Release { Target target; std::uint64_t weight = 0;         bool operator==(const Release&) const = default; };
+struct Acquire { Target target;                                   bool operator==(const Acquire&) const = default; };
+struct Grant   { Target target;                                   bool operator==(const Grant&) const = default; };
+struct Held    { Target target;                                   bool operator==(const Held&) const = default; };
+struct Poll    { Task task = Task::count;                         bool operator==(const Poll&) const = default; };
+struct Tally   { std::uint64_t sent = 0, received = 0, freed = 0; bool failed = false;
+                                                                  bool operator==(const Tally&) const = default; };
+// clang-format on
+
+using Item = std::variant<Send, Create, Connect, Probe, Answer, Release, Acquire, Grant, Held, Poll, Tally>;
+
+inline Load load_of(const Item& item) noexcept {
+    if (const auto* const send = std::get_if<Send>(&item)) return send->call.load;
+    if (const auto* const create = std::get_if<Create>(&item)) return create->call.load;
+    return {0, std::holds_alternative<Connect>(item) || std::holds_alternative<Answer>(item) ? 1U : 0U};
+}
+
+/// Whether termination detection counts the item. It does not count its own.
+inline bool is_work(const Item& item) noexcept {
+    return !std::holds_alternative<Poll>(item) && !std::holds_alternative<Tally>(item);
+}
+
+/// A stretch of a link's three sequences. Each item takes its load from the front of the other two, which may run
+/// ahead of the items but never behind.
+struct BatchView {
+    std::span<const Item> items;
+    std::span<const WireId> ids;
+    std::span<const std::byte> bytes;
+};
+
+struct Batch {
+    std::vector<Item> items;
+    std::vector<WireId> ids;
+    ByteBuffer bytes;
+
+    [[nodiscard]] BatchView view() const noexcept { return {items, ids, bytes.bytes()}; }
+
+    void clear() noexcept {
+        empty_out(items);
+        empty_out(ids);
+        bytes.clear();
+    }
+};
+
+}  // namespace mosaic::detail

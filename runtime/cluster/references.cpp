@@ -1,0 +1,212 @@
+#include "runtime/cluster/references.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "runtime/objects/lifecycle.hpp"
+
+namespace mosaic::detail {
+namespace {
+
+constexpr std::uint32_t pin_weight = 1;
+
+/// A proxy passes on at most this fraction of one export's weight, so that it can serve many nodes before it runs out.
+constexpr std::uint32_t shares_per_export = 1024;
+
+/// A proxy that has merged more exports' weight than this returns the surplus.
+constexpr std::uint64_t hoarded_exports = 64;
+
+}  // namespace
+
+References::References(Node& node) : node_(node), created_by_(node.options.nodes) {
+    imports_.open(node.pages, sizeof(Import));
+    by_name_.min_load_factor(0.05F);
+}
+
+void References::export_weight(Header& header, std::uint32_t weight) {
+    if (ledger_.add(header, weight)) node_.stats.add(Stat::weight_spilled);
+    node_.stats.add(Stat::weight_exported, weight);
+}
+
+WireId References::export_id(Header* header, NodeId peer) {
+    if (header == nullptr) return {};
+    if (header->is_proxy()) return export_proxy(*header, peer);
+    export_weight(*header, node_.options.export_weight);
+    return {header->name(), 0, node_.options.export_weight, header->names_actor()};
+}
+
+WireId References::export_proxy(Header& proxy, NodeId peer) {
+    WireId id{proxy.name(), 0, 0, proxy.names_actor()};
+    // An ID that goes home needs no weight: the proxy's own can only follow it on the same link.
+    if (proxy.home == peer) return id;
+
+    Import& import = *proxy.import;
+    if (import.weight >= 2) {
+        const std::uint32_t share = std::max<std::uint32_t>(1, node_.options.export_weight / shares_per_export);
+        id.weight = static_cast<std::uint32_t>(std::min<std::uint64_t>(import.weight / 2, share));
+        import.weight -= id.weight;
+        return id;
+    }
+
+    // The weight cannot be split. A fresh stream, connected to the proxy, goes along in its place.
+    node_.stats.add(Stat::weight_exhausted);
+    Header& pin = new_stream(node_);
+    pin.kind = Kind::bound_stream;
+    pin.forward = &proxy;
+    retain(proxy);
+    export_weight(pin, pin_weight);
+    id.pin = pin.key;
+    acquire(proxy);
+    return id;
+}
+
+object References::import_id(const WireId& id, NodeId peer) {
+    if (id.name.key == 0) {
+        if (id != WireId{}) throw ProtocolError("a nil ID carries a node or weight");
+        return {};
+    }
+    if (id.name.home >= node_.options.nodes || id.name.origin >= node_.options.nodes) {
+        throw ProtocolError("an ID names a node that does not exist");
+    }
+    if (id.name.home != node_.options.id) return IdAccess::share(import_proxy(id, peer));
+
+    if (id.weight != 0 || id.pin != 0) throw ProtocolError("an ID carries weight to its own home");
+    Header& header = find_exported({id.name.key, id.name.origin}, peer);
+    if (header.names_actor() != id.is_actor) throw ProtocolError("an ID confuses an actor with a stream");
+    node_.stats.add(Stat::ids_came_home);
+    return IdAccess::share(header);
+}
+
+Header& References::import_proxy(const WireId& id, NodeId peer) {
+    if ((id.weight == 0) == (id.pin == 0)) throw ProtocolError("an ID must carry either weight or a pin");
+    if (id.weight > node_.options.export_weight) throw ProtocolError("an ID carries more than one export's weight");
+    if (!id.is_actor && id.name.origin != id.name.home) throw ProtocolError("a stream is not named by its home");
+    if (id.name.origin == node_.options.id && id.name.key > node_.transmitter.created_on(id.name.home)) {
+        throw ProtocolError("an ID names an actor that this node has not created");
+    }
+    const Kind kind = id.is_actor ? Kind::actor_proxy : Kind::stream_proxy;
+    const auto known = by_name_.find(id.name);
+    const bool is_new = known == by_name_.end();
+    Header& proxy = is_new ? open_proxy(id.name, kind) : *known->second;
+    if (proxy.kind != kind) throw ProtocolError("an ID confuses an actor with a stream");
+
+    if (id.pin == 0) {
+        merge_weight(proxy, id.weight);
+    } else if (is_new) {
+        proxy.import->pin = id.pin;
+        proxy.import->pin_home = peer;
+        acquire(proxy);
+    } else {
+        release_pin(id.pin, peer);
+    }
+    return proxy;
+}
+
+Header& References::open_proxy(const Name& name, Kind kind) {
+    auto* const import = ::new (imports_.allocate(sizeof(Import))) Import;
+    Header& proxy = node_.headers.allocate(kind, name);
+    proxy.import = import;
+    by_name_.emplace(name, &proxy);
+    node_.stats.add(Stat::proxies_live);
+    return proxy;
+}
+
+Header& References::open_creator_proxy(const Name& name) {
+    Header& proxy = open_proxy(name, Kind::actor_proxy);
+    proxy.import->weight = node_.options.export_weight;
+    retain(proxy);
+    return proxy;
+}
+
+void References::close_proxy(Header& proxy) {
+    node_.transmitter.post(proxy.home, Release{target_of(proxy), proxy.import->weight});
+    imports_.free(proxy.import, sizeof(Import));
+    node_.stats.subtract(Stat::proxies_live);
+}
+
+void References::merge_weight(Header& proxy, std::uint64_t weight) {
+    std::uint64_t& total = proxy.import->weight;
+    total += weight;
+    const std::uint64_t kept = node_.options.export_weight;
+    if (total <= hoarded_exports * kept) return;
+    node_.transmitter.post(proxy.home, Release{target_of(proxy), std::exchange(total, kept) - kept});
+}
+
+void References::acquire(Header& proxy) {
+    if (std::exchange(proxy.import->acquiring, true)) return;
+    retain(proxy);
+    node_.transmitter.post(proxy.home, Acquire{target_of(proxy)});
+}
+
+void References::release_pin(std::uint64_t pin, NodeId home) {
+    node_.transmitter.post(home, Release{{pin, home}, pin_weight});
+}
+
+Header* References::find_local(const Target& target) const {
+    const NodeId here = node_.options.id;
+    if (target.origin == here) return node_.headers.find(target.key);
+    const auto known = by_name_.find({target.key, here, target.origin});
+    return known != by_name_.end() ? known->second : nullptr;
+}
+
+Header& References::find_exported(const Target& target, NodeId peer) {
+    if (Header* const header = find_local(target)) {
+        if (header->counter < weight_unit) throw ProtocolError("it names an object of which no node holds weight");
+        return *header;
+    }
+    // The creator's own mention cannot overtake the creation, but a third node's can.
+    const bool may_be_on_its_way = target.origin != node_.options.id && target.origin != peer &&
+                                   target.origin < node_.options.nodes && target.key > created_by_[target.origin];
+    if (!may_be_on_its_way) throw ProtocolError("it names an object that does not exist: a stale or forged ID");
+    node_.stats.add(Stat::actors_expected);
+    return expect_actor({target.key, node_.options.id, target.origin});
+}
+
+Header& References::expect_actor(const Name& name) {
+    Header& actor = node_.headers.allocate(Kind::expected, name);
+    actor.buffer = {};
+    by_name_.emplace(name, &actor);
+    export_weight(actor, node_.options.export_weight);
+    return actor;
+}
+
+Header& References::accept_creation(std::uint64_t key, NodeId peer) {
+    if (key != created_by_[peer] + 1) throw ProtocolError("it creates actors out of order");
+    created_by_[peer] = key;
+    Header* const expected = find_local({key, peer});
+    if (expected == nullptr) return expect_actor({key, node_.options.id, peer});
+    if (expected->counter < weight_unit) throw ProtocolError("a new actor's weight came back before it was created");
+    return *expected;
+}
+
+void References::receive(const Release& release, NodeId peer) {
+    Header& header = find_exported(release.target, peer);
+    if (release.weight == 0 || !ledger_.subtract(header, release.weight)) {
+        throw ProtocolError(fmt::format("it returns weight {} of an object that has {} out", release.weight,
+                                        ledger_.outstanding(header)));
+    }
+    node_.stats.add(Stat::weight_returned, release.weight);
+    weight_returned_ = true;
+    if (header.counter == 0) node_.reclaimer.add(header);
+}
+
+void References::receive(const Acquire& acquire, NodeId peer) {
+    export_weight(find_exported(acquire.target, peer), node_.options.export_weight);
+    node_.transmitter.post(peer, Grant{acquire.target});
+}
+
+void References::receive(const Grant& grant, NodeId peer) {
+    const auto known = by_name_.find({grant.target.key, peer, grant.target.origin});
+    if (known == by_name_.end() || !known->second->import->acquiring) {
+        throw ProtocolError("it grants weight that nobody asked for");
+    }
+    Header& proxy = *known->second;
+    Import& import = *proxy.import;
+    import.acquiring = false;
+    merge_weight(proxy, node_.options.export_weight);
+    if (import.pin != 0) release_pin(std::exchange(import.pin, 0), import.pin_home);
+    detail::release(proxy);
+}
+
+}  // namespace mosaic::detail

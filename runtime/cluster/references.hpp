@@ -1,0 +1,78 @@
+#pragma once
+
+#include <tsl/robin_map.h>
+
+#include <cstdint>
+#include <utility>
+#include <vector>
+
+#include <mosaic/detail/block_pool.hpp>
+#include <mosaic/object.hpp>
+
+#include "runtime/cluster/import.hpp"
+#include "runtime/cluster/items.hpp"
+#include "runtime/cluster/weight_ledger.hpp"
+
+namespace mosaic::detail {
+
+class Node;
+
+/// Weighted reference counting between nodes: exports and imports IDs, and splits, merges and returns their weight.
+/// Whatever takes a `peer` checks what the peer claims, and throws `ProtocolError`.
+class References {
+public:
+    explicit References(Node& node);
+
+    /// `header` is null for nil.
+    WireId export_id(Header* header, NodeId peer);
+    object import_id(const WireId& id, NodeId peer);
+
+    /// The object on this node that `peer` holds weight of.
+    Header& find_exported(const Target& target, NodeId peer);
+    /// The object on this node with this name, or null.
+    [[nodiscard]] Header* find_local(const Target& target) const;
+
+    /// The header, of kind `expected`, for the next actor that `peer` creates here.
+    Header& accept_creation(std::uint64_t key, NodeId peer);
+    /// The creator's side of that: a proxy that starts with one export's weight. The caller owns one count.
+    Header& open_creator_proxy(const Name& name);
+
+    void receive(const Release& release, NodeId peer);
+    void receive(const Acquire& acquire, NodeId peer);
+    void receive(const Grant& grant, NodeId peer);
+
+    /// Returns an unreferenced proxy's weight. Only its header is left.
+    void close_proxy(Header& proxy);
+    /// For a header that is being freed, and whose name was not made by this node for this node.
+    void forget_name(const Header& header) noexcept { by_name_.erase(header.name()); }
+
+    /// Whether weight came back since the last call, which may have cut a cycle loose.
+    bool take_weight_returned() noexcept { return std::exchange(weight_returned_, false); }
+
+    [[nodiscard]] const WeightLedger& ledger() const noexcept { return ledger_; }
+
+private:
+    struct HashName {
+        std::size_t operator()(const Name& name) const noexcept { return name.hash(); }
+    };
+
+    void export_weight(Header& header, std::uint32_t weight);
+    WireId export_proxy(Header& proxy, NodeId peer);
+    Header& import_proxy(const WireId& id, NodeId peer);
+    Header& open_proxy(const Name& name, Kind kind);
+    Header& expect_actor(const Name& name);
+    void merge_weight(Header& proxy, std::uint64_t weight);
+    void acquire(Header& proxy);
+    void release_pin(std::uint64_t pin, NodeId home);
+
+    Node& node_;
+    WeightLedger ledger_;
+    BlockPool imports_;
+    /// Proxies, and the actors that other nodes named. An object that this node named is found by its index.
+    tsl::robin_map<Name, Header*, HashName> by_name_;
+    /// For each node, how many actors it has created here.
+    std::vector<std::uint64_t> created_by_;
+    bool weight_returned_ = false;
+};
+
+}  // namespace mosaic::detail

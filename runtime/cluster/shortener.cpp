@@ -1,0 +1,106 @@
+#include "runtime/cluster/shortener.hpp"
+
+#include <mosaic/detail/envelope.hpp>
+
+#include "runtime/objects/lifecycle.hpp"
+
+namespace mosaic::detail {
+namespace {
+
+/// The ticket, and the node that asks.
+using ProbeMessage = Envelope<std::uint64_t, NodeId>;
+
+}  // namespace
+
+void Shortener::pass(Header& proxy, Message& message, int priority, const ArgumentSize& size) {
+    Import& import = *proxy.import;
+    if (import.route == Route::fencing) return node_.router.park(import.held, message, priority);
+    import.used = true;
+    node_.transmitter.send(proxy, message, priority, size);
+}
+
+void Shortener::note_own_send(Header& proxy) {
+    Route& route = proxy.import->route;
+    if (route == Route::unused) {
+        route = Route::used_once;
+    } else if (route == Route::used_once) {
+        send_probe(proxy, Route::probing, proxy);
+    }
+}
+
+void Shortener::send_probe(Header& proxy, Route next, const Header& by_way_of) {
+    Import& import = *proxy.import;
+    import.route = next;
+    import.used = false;
+    import.ticket = ++last_ticket_;
+    proxies_by_ticket_.emplace(import.ticket, &proxy);
+    node_.transmitter.post(by_way_of.home, Probe{target_of(by_way_of), import.ticket, node_.options.id});
+}
+
+bool Shortener::retire(Header& proxy) {
+    const Import& import = *proxy.import;
+    const Header* const shortcut = import.shortcut;
+    // If the stream is imported again its messages take the long way, and must not overtake those on the shortcut.
+    if (shortcut != nullptr && import.used && shortcut->is_proxy() && shortcut->home != proxy.home) {
+        retain(proxy);
+        send_probe(proxy, Route::retiring, *shortcut);
+        return false;
+    }
+    if (import.ticket != 0) proxies_by_ticket_.erase(import.ticket);
+    drop_references(node_, proxy);
+    return true;
+}
+
+void Shortener::receive(const Probe& probe, NodeId peer) {
+    static constexpr MethodInfo method{run_probe, nullptr, &ProbeMessage::operations, "probe", 0, 0, Role::builtin};
+    if (probe.asker >= node_.options.nodes) throw ProtocolError("a probe comes from a node that does not exist");
+    Header& target = node_.references.find_exported(probe.target, peer);
+    Message& message = ProbeMessage::make(node_, probe.ticket, probe.asker);
+    message.method = &method;
+    node_.router.forward(target, message, max_priority);
+}
+
+Probe Shortener::probe_item(const Header& proxy, Message& message) {
+    Probe item;
+    ProbeMessage::consume(message, [&](std::uint64_t ticket, NodeId asker) { item = {target_of(proxy), ticket, asker}; });
+    return item;
+}
+
+void Shortener::run_probe(Core& core, Message& message) {
+    Node& node = node_of(core);
+    const object actor = IdAccess::adopt(message.target);
+    const Probe probe = probe_item(*message.target, message);
+    discard(node, message);
+    if (probe.asker == node.options.id) {
+        node.shortener.receive(Answer{probe.ticket}, actor);
+    } else {
+        node.transmitter.post_with_id(probe.asker, Answer{probe.ticket}, *IdAccess::header(actor));
+    }
+}
+
+void Shortener::receive(const Answer& answer, const object& actor) {
+    if (!actor || !IdAccess::header(actor)->names_actor()) throw ProtocolError("a probe's answer is not an actor");
+    const auto asked = proxies_by_ticket_.find(answer.ticket);
+    if (asked == proxies_by_ticket_.end()) return;
+    Header& proxy = *asked->second;
+    proxies_by_ticket_.erase(asked);
+    Import& import = *proxy.import;
+    import.ticket = 0;
+
+    const Route route = import.route;
+    if (route == Route::probing && import.used) {
+        node_.stats.add(Stat::routes_fenced);
+        retain(proxy);
+        return send_probe(proxy, Route::fencing, proxy);
+    }
+    import.route = Route::shortened;
+    if (route != Route::retiring) {
+        node_.stats.add(Stat::routes_shortened);
+        import.shortcut = IdAccess::header(actor);
+        retain(*import.shortcut);
+        node_.router.flush(std::exchange(import.held, {}), proxy);
+    }
+    if (route != Route::probing) release(proxy);
+}
+
+}  // namespace mosaic::detail

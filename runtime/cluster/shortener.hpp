@@ -1,0 +1,48 @@
+#pragma once
+
+#include <tsl/robin_map.h>
+
+#include <cstdint>
+
+#include <mosaic/detail/argument_io.hpp>
+#include <mosaic/detail/program.hpp>
+
+#include "runtime/cluster/import.hpp"
+#include "runtime/cluster/items.hpp"
+
+namespace mosaic::detail {
+
+class Node;
+
+/// Gives the proxy of a remote stream a direct route to the stream's actor, without letting a message overtake an
+/// earlier one. A probe travels like any message, so its answer proves that all that left before it has arrived.
+class Shortener {
+public:
+    explicit Shortener(Node& node) noexcept : node_(node) {}
+
+    /// Takes a message for a stream's proxy that has no shortcut.
+    void pass(Header& proxy, Message& message, int priority, const ArgumentSize& size);
+
+    /// Only a node's own sends start a probe. If forwarding did, a chain of n streams would carry n² of them.
+    void note_own_send(Header& proxy);
+
+    /// For an unreferenced proxy. Returns false if it has to live a little longer.
+    [[nodiscard]] bool retire(Header& proxy);
+
+    /// These two throw `ProtocolError`.
+    void receive(const Probe& probe, NodeId peer);
+    void receive(const Answer& answer, const object& actor);
+
+    /// The item that takes a probe's message on to the home of `proxy`.
+    static Probe probe_item(const Header& proxy, Message& message);
+
+private:
+    static void run_probe(Core& core, Message& message);
+    void send_probe(Header& proxy, Route next, const Header& by_way_of);
+
+    Node& node_;
+    tsl::robin_map<std::uint64_t, Header*> proxies_by_ticket_;
+    std::uint64_t last_ticket_ = 0;
+};
+
+}  // namespace mosaic::detail

@@ -1,0 +1,58 @@
+#include "runtime/collectors/teardown.hpp"
+
+#include "runtime/objects/lifecycle.hpp"
+
+namespace mosaic::detail {
+
+void Teardown::run() {
+    begun_ = true;
+    node_.reclaimer.stop();
+    if (node_.options.check_leaks) audit_ = std::make_unique<LeakAudit>(node_);
+    node_.headers.for_each([&](Header& header) {
+        holder_ = &header;
+        drop_references(node_, header);
+        if (header.is_local_actor()) end_actor(header);
+    });
+    holder_ = nullptr;
+    node_.stats.set(Stat::slot_bytes, node_.slots.moving_bytes() + node_.slots.pinned_bytes());
+}
+
+void Teardown::end_actor(Header& actor) noexcept {
+    if (actor.kind == Kind::expected) return;
+    if (actor.slots != nullptr) {
+        // A destructor may let go of what a global held.
+        holder_ = nullptr;
+        run_destructor(node_, actor);
+        holder_ = &actor;
+        destroy_slots(node_, actor);
+    }
+    node_.stats.subtract(Stat::actors_live);
+    node_.stats.add(Stat::reclaimed_by_exit);
+}
+
+void Teardown::note_release(Header& header) noexcept {
+    if (audit_) audit_->note_release(holder_, header);
+}
+
+void Teardown::abandon() noexcept {
+    node_.reclaimer.stop();
+    audit_.reset();
+    const auto discard_all = [&](MessageRing& messages) {
+        while (!messages.empty()) discard(node_, messages.pop());
+    };
+    while (RunQueue::Level* const level = node_.queue.highest()) {
+        Message& message = *level->pop();
+        if (message.method->arguments != nullptr) discard(node_, message);
+    }
+    node_.headers.for_each([&](Header& header) {
+        if (has_slots(header)) {
+            destroy_slots(node_, header);
+        } else if (header.kind == Kind::newborn || has_buffer(header)) {
+            discard_all(header.buffer);
+        } else if (header.is_proxy()) {
+            discard_all(header.import->held);
+        }
+    });
+}
+
+}  // namespace mosaic::detail

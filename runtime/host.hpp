@@ -1,0 +1,37 @@
+#pragma once
+
+#include <chrono>
+#include <cstddef>
+#include <string_view>
+
+namespace mosaic::detail {
+
+using Duration = std::chrono::nanoseconds;
+using Instant = std::chrono::time_point<std::chrono::steady_clock, Duration>;
+
+inline constexpr Instant never = Instant::max();
+
+/// All that a node knows of the world, apart from the batches that it exchanges.
+class Host {
+public:
+    Host() = default;
+    Host(const Host&) = delete;
+    Host& operator=(const Host&) = delete;
+    virtual ~Host() = default;
+
+    virtual Instant now() = 0;
+
+    /// Memory that C++ code holds outside the node's pages, such as the elements of a container in a slot.
+    virtual std::size_t outside_bytes() = 0;
+
+    /// Asks the C++ allocator to give what it has spare back to the system.
+    virtual void trim_outside_memory() = 0;
+
+    /// Tells the user of a failure. `text` is one line, without its end.
+    virtual void report(std::string_view text) = 0;
+
+    /// `mosaic::exit`.
+    [[noreturn]] virtual void exit(int status) = 0;
+};
+
+}  // namespace mosaic::detail

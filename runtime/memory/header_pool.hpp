@@ -1,0 +1,91 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#include <mosaic/detail/block_pool.hpp>
+#include <mosaic/detail/header.hpp>
+
+namespace mosaic::detail {
+
+/// A node's headers. They never move, and each has an index by which other nodes can name it.
+class HeaderPool {
+public:
+    HeaderPool(PageSource& source, NodeId node) : node_(node) {
+        blocks_.open(source, sizeof(Header), sizeof(Header) - guarded_bytes);
+    }
+
+    /// A header with a name of this node's making and a counter of zero.
+    Header& allocate(Kind kind) {
+        Header& header = allocate(kind, {0, node_, node_});
+        // Generations come from one counter, as a page that is given back remembers nothing. The key is never zero.
+        if (++generation_ == 0) generation_ = 1;
+        header.key = (std::uint64_t{generation_} << 32U) | index_of(header);
+        return header;
+    }
+
+    Header& allocate(Kind kind, const Name& name) {
+        ++allocated_;
+        return *::new (blocks_.allocate(guarded_bytes))
+            Header{0, {nullptr}, name.key, name.home, name.origin, 0, kind, false, false, false, false};
+    }
+
+    void free(Header& header) noexcept {
+        ++freed_;
+        header.kind = Kind::vacant;
+        blocks_.free(&header, guarded_bytes);
+    }
+
+    /// The header that `allocate(kind)` gave this key, or null if it is gone or never was.
+    [[nodiscard]] Header* find(std::uint64_t key) const noexcept {
+        const auto index = static_cast<std::uint32_t>(key);
+        PoolPage* const page = blocks_.page(index / indexes_per_page);
+        const std::uint32_t place = index % indexes_per_page;
+        if (page == nullptr || place >= page->carved) return nullptr;
+        Header& header = first_of(*page)[place];
+        return header.kind != Kind::vacant && header.name() == Name{key, node_, node_} ? &header : nullptr;
+    }
+
+    static std::uint32_t index_of(const Header& header) noexcept {
+        auto& page = page_of<PoolPage>(&header);
+        return (page.number * indexes_per_page) + static_cast<std::uint32_t>(&header - first_of(page));
+    }
+
+    /// More than every index in use.
+    [[nodiscard]] std::size_t index_limit() const noexcept {
+        const std::uint32_t pages = blocks_.page_numbers();
+        if (pages == 0) return 0;
+        const PoolPage* const last = blocks_.page(pages - 1);
+        return (std::size_t{pages - 1} * indexes_per_page) + (last != nullptr ? last->carved : 0);
+    }
+
+    /// `visit` must not allocate or free a header.
+    template <class Visit>
+    void for_each(Visit visit) const {
+        for (std::uint32_t number = 0; number < blocks_.page_numbers(); ++number) {
+            PoolPage* const page = blocks_.page(number);
+            for (std::uint32_t place = 0; page != nullptr && place < page->carved; ++place) {
+                Header& header = first_of(*page)[place];
+                if (header.kind != Kind::vacant) visit(header);
+            }
+        }
+    }
+
+    [[nodiscard]] std::uint64_t allocated() const noexcept { return allocated_; }
+    [[nodiscard]] std::uint64_t freed() const noexcept { return freed_; }
+
+private:
+    /// The last word holds `kind`, which must be readable in a free header.
+    static constexpr std::size_t guarded_bytes = offsetof(Header, home);
+    static constexpr std::uint32_t indexes_per_page = page_bytes / sizeof(Header);
+
+    static Header* first_of(PoolPage& page) noexcept { return reinterpret_cast<Header*>(&page + 1); }
+
+    BlockPool blocks_;
+    NodeId node_;
+    std::uint32_t generation_ = 0;
+    std::uint64_t allocated_ = 0;
+    std::uint64_t freed_ = 0;
+};
+
+}  // namespace mosaic::detail

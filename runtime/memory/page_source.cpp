@@ -1,0 +1,103 @@
+#include "runtime/memory/page_source.hpp"
+
+#include <sys/mman.h>
+
+#include <algorithm>
+#include <bit>
+#include <cstdint>
+#include <new>
+
+#include <mosaic/detail/block_pool.hpp>
+
+namespace mosaic::detail {
+namespace {
+
+constexpr std::size_t huge_page_bytes = std::size_t{2} << 20U;
+constexpr std::size_t region_bytes = 2 * huge_page_bytes;
+constexpr std::size_t pages_per_region = region_bytes / page_bytes;
+constexpr std::size_t pages_released_per_step = 4;
+
+std::size_t past_huge_boundary(const std::byte* address) noexcept {
+    return reinterpret_cast<std::uintptr_t>(address) % huge_page_bytes;
+}
+
+}  // namespace
+
+PageSource::~PageSource() {
+    for (std::byte* const region : regions_) {
+        remove_leak_root(region, region_bytes);
+        unpoison(region, region_bytes);
+        munmap(region, region_bytes);
+    }
+}
+
+void PageSource::map_region() {
+    const std::size_t pages = std::bit_ceil((regions_.size() + 1) * pages_per_region);
+    warm_.reserve(pages);
+    cold_.reserve(pages);
+    regions_.reserve(pages / pages_per_region);
+
+    void* const mapping =
+        mmap(nullptr, region_bytes + huge_page_bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (mapping == MAP_FAILED) throw std::bad_alloc();
+    // Mappings grow downwards: keeping the highest aligned part lets the kernel join neighbouring regions.
+    auto* const start = static_cast<std::byte*>(mapping);
+    const std::size_t after = past_huge_boundary(start);
+    std::byte* const region = start + huge_page_bytes - after;
+    munmap(start, huge_page_bytes - after);
+    if (after != 0) munmap(region + region_bytes, after);
+
+    // A small program stays small; a large one takes one fault for each 2 MiB.
+    if (!regions_.empty()) madvise(region, region_bytes, MADV_HUGEPAGE);
+    regions_.push_back(region);
+    add_leak_root(region, region_bytes);
+    for (std::size_t page = pages_per_region; page-- > 0;) cold_.push_back(region + (page * page_bytes));
+}
+
+std::byte* PageSource::take() {
+    if (warm_.empty() && cold_.empty()) map_region();
+    std::vector<std::byte*>& supply = warm_.empty() ? cold_ : warm_;
+    std::byte* const page = supply.back();
+    supply.pop_back();
+    fewest_warm_ = std::min(fewest_warm_, warm_.size());
+    condemned_ = std::min(condemned_, warm_.size());
+    ++in_use_;
+    note_growth(page_bytes);
+    poison(page, page_bytes);
+    return page;
+}
+
+void PageSource::give(void* page) noexcept {
+    poison(page, page_bytes);
+    warm_.push_back(static_cast<std::byte*>(page));
+    --in_use_;
+}
+
+void PageSource::note_growth(std::size_t bytes) noexcept {
+    unreported_growth_ += bytes;
+    if (unreported_growth_ < page_bytes) return;
+    unreported_growth_ = 0;
+    grew_.store(true, std::memory_order_relaxed);
+}
+
+std::size_t PageSource::bytes_in_use() const noexcept { return in_use_ * page_bytes; }
+
+void PageSource::age() noexcept {
+    condemned_ = fewest_warm_;
+    fewest_warm_ = warm_.size();
+}
+
+void PageSource::release_condemned() noexcept {
+    for (std::size_t count = 0; count < pages_released_per_step && has_condemned(); ++count) {
+        std::byte* const page = warm_.back();
+        warm_.pop_back();
+        // Or the kernel would fill the hole again to restore the huge page.
+        madvise(page - past_huge_boundary(page), huge_page_bytes, MADV_NOHUGEPAGE);
+        madvise(page, page_bytes, MADV_DONTNEED);
+        cold_.push_back(page);
+        --condemned_;
+    }
+    fewest_warm_ = std::min(fewest_warm_, warm_.size());
+}
+
+}  // namespace mosaic::detail

@@ -1,0 +1,79 @@
+#pragma once
+
+#include <cstddef>
+#include <deque>
+#include <span>
+#include <vector>
+
+#include <mosaic/detail/program.hpp>
+
+#include "runtime/memory/page_source.hpp"
+#include "runtime/memory/slot_chunk.hpp"
+
+namespace mosaic::detail {
+
+/// Larger blocks are pinned, which bounds the cost of copying one.
+inline constexpr std::size_t max_moved_slot_bytes = std::size_t{8} << 10U;
+inline constexpr std::size_t max_moved_slot_alignment = 64;
+
+BlockShape shape_of(const ClassInfo& info) noexcept;
+
+/// Where actors' slots live. Freeing a block leaves a gap; the slot copier gets the gaps back.
+class SlotSpace {
+public:
+    using Chunks = std::deque<SlotChunk*>;
+
+    SlotSpace(PageSource& source, std::span<const ClassInfo* const> classes);
+
+    /// Room for the slots of `owner`'s class, in the new space.
+    void* allocate(Header& owner) {
+        const BlockShape& shape = shapes_[owner.class_index];
+        if (shape.pinned) [[unlikely]]
+            return allocate_pinned(owner, shape);
+        if (new_space.empty() || !new_space.back()->has_room(shape)) [[unlikely]]
+            add_chunk();
+        moving_bytes_ += shape.bytes;
+        return new_space.back()->append(owner, shape);
+    }
+
+    /// The slots must have been destroyed or moved away.
+    void free(const Header& owner, void* slots) noexcept {
+        const BlockShape& shape = shapes_[owner.class_index];
+        if (shape.pinned) [[unlikely]]
+            return free_pinned(slots, shape);
+        moving_bytes_ -= shape.bytes;
+        page_of<SlotChunk>(slots).live_bytes -= static_cast<std::uint32_t>(shape.bytes);
+        BlockPrefix::of(slots).set_gap(shape.bytes);
+    }
+
+    /// Moves `owner`'s slots between two places that do not overlap. The header is left to the caller.
+    void relocate(const Header& owner, void* from, void* to) const noexcept;
+
+    [[nodiscard]] const BlockShape& shape(const Header& owner) const noexcept { return shapes_[owner.class_index]; }
+    void release_chunk(SlotChunk& chunk) noexcept { source_.give(&chunk); }
+
+    [[nodiscard]] std::size_t moving_bytes() const noexcept { return moving_bytes_; }
+    [[nodiscard]] std::size_t pinned_bytes() const noexcept { return pinned_bytes_; }
+    [[nodiscard]] std::size_t chunk_bytes() const noexcept {
+        return (new_space.size() + old_space.size()) * page_bytes;
+    }
+    [[nodiscard]] std::size_t gap_bytes() const noexcept { return chunk_bytes() - moving_bytes_; }
+
+    /// Blocks are allocated at the end of the last chunk.
+    Chunks new_space;
+    /// Empty unless a copy is under way.
+    Chunks old_space;
+
+private:
+    void add_chunk();
+    void* allocate_pinned(Header& owner, const BlockShape& shape);
+    void free_pinned(void* slots, const BlockShape& shape) noexcept;
+
+    PageSource& source_;
+    std::span<const ClassInfo* const> classes_;
+    std::vector<BlockShape> shapes_;
+    std::size_t moving_bytes_ = 0;
+    std::size_t pinned_bytes_ = 0;
+};
+
+}  // namespace mosaic::detail

@@ -1,0 +1,71 @@
+#include "runtime/node.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace mosaic::detail {
+
+Node::Node(const Program& linked, const NodeOptions& given, Host& world)
+    : program(linked), options(given), host(world) {
+    for (std::size_t index = 0; index < message_pools.size(); ++index) {
+        message_pools[index].open(pages, (index + 1) * message_grain);
+    }
+}
+
+Node::~Node() {
+    const NodeScope scope(*this);
+    teardown.abandon();
+}
+
+void Node::start(std::span<const char* const> arguments) {
+    const NodeScope scope(*this);
+    may_send = true;
+    program.start(arguments);
+    may_send = false;
+}
+
+bool Node::step() {
+    if (verdict) return false;
+    const NodeScope scope(*this);
+    bool collecting = false;
+    if (!teardown.has_begun()) {
+        // Methods wait while they make garbage faster than it goes.
+        const std::size_t methods_run = reclaimer.is_behind() ? 0 : scheduler.run(pace.methods);
+        collecting = collector.step(methods_run != 0);
+        publish_gauges();
+        interrupted.store(false, std::memory_order_relaxed);
+    }
+    if (verdict) return false;
+    const bool deciding = is_quiet() && termination.step();
+    return !verdict && (collecting || deciding || !is_quiet());
+}
+
+Instant Node::next_deadline() const noexcept {
+    if (verdict || teardown.has_begun()) return never;
+    return std::min(collector.next_deadline(), termination.next_deadline());
+}
+
+void Node::receive(NodeId peer, const BatchView& batch) {
+    if (verdict) return;
+    const NodeScope scope(*this);
+    inbox.receive(peer, batch);
+}
+
+void Node::fail(std::string_view text) {
+    failed = true;
+    host.report(text);
+}
+
+StatSnapshot Node::snapshot() const noexcept {
+    StatSnapshot figures = stats.snapshot();
+    figures[StatLayout::of(Stat::messages_local)] = local_messages.get();
+    return figures;
+}
+
+void Node::publish_gauges() noexcept {
+    stats.set(Stat::slot_bytes, slots.moving_bytes() + slots.pinned_bytes());
+    stats.set(Stat::slot_space_bytes, slots.chunk_bytes() + slots.pinned_bytes());
+}
+
+}  // namespace mosaic::detail

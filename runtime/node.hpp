@@ -1,0 +1,113 @@
+#pragma once
+
+#include <atomic>
+#include <optional>
+#include <span>
+#include <string_view>
+#include <utility>
+
+#include <mosaic/detail/core.hpp>
+#include <mosaic/detail/program.hpp>
+
+#include "runtime/cluster/inbox.hpp"
+#include "runtime/cluster/outbox.hpp"
+#include "runtime/cluster/references.hpp"
+#include "runtime/cluster/shortener.hpp"
+#include "runtime/cluster/termination.hpp"
+#include "runtime/cluster/transmitter.hpp"
+#include "runtime/collectors/collector.hpp"
+#include "runtime/collectors/reclaimer.hpp"
+#include "runtime/collectors/teardown.hpp"
+#include "runtime/host.hpp"
+#include "runtime/memory/header_pool.hpp"
+#include "runtime/memory/page_source.hpp"
+#include "runtime/memory/slot_space.hpp"
+#include "runtime/objects/router.hpp"
+#include "runtime/options.hpp"
+#include "runtime/scheduling/nursery.hpp"
+#include "runtime/scheduling/scheduler.hpp"
+#include "runtime/statistics.hpp"
+
+namespace mosaic::detail {
+
+/// One node's heap, scheduler and protocols. It does no I/O: its host calls `step` and `receive`, and drains `outbox`.
+/// Only `outbox`, `interrupted` and `snapshot` are open to other threads.
+class Node : public Core {
+public:
+    Node(const Program& linked, const NodeOptions& given, Host& world);
+    Node(const Node&) = delete;
+    Node& operator=(const Node&) = delete;
+    ~Node();
+
+    /// Creates `Main`. For node 0 only.
+    void start(std::span<const char* const> arguments);
+
+    /// Runs a few methods and then a bounded step of collection. Returns whether more can be done at once.
+    bool step();
+
+    /// When `step` has work again if nothing is received.
+    [[nodiscard]] Instant next_deadline() const noexcept;
+
+    /// Takes the next part of what `peer` sent. Throws `ProtocolError`, after which the peer must not be heard again.
+    void receive(NodeId peer, const BatchView& batch);
+
+    /// Reports a failure. The program goes on, and ends with status 1.
+    void fail(std::string_view text);
+
+    /// Whether nothing will happen here, or be sent from here, until something is received.
+    [[nodiscard]] bool is_quiet() noexcept { return queue.highest() == nullptr && !reclaimer.has_work(); }
+
+    [[nodiscard]] StatSnapshot snapshot() const noexcept;
+
+    const Program& program;
+    const NodeOptions options;
+    Host& host;
+    Pace pace;
+    Statistics stats;
+    /// Ends the current run of methods early, after the one in progress.
+    std::atomic<bool> interrupted = false;
+    bool failed = false;
+    /// Set when this node wants the program to end, to the status it should have. The node then does no more.
+    std::optional<int> verdict;
+
+    PageSource pages{interrupted};
+    HeaderPool headers{pages, options.id};
+    SlotSpace slots{pages, program.classes};
+
+    Scheduler scheduler{*this};
+    Nursery nursery{*this};
+    Router router{*this};
+
+    Reclaimer reclaimer{*this};
+    Collector collector{*this};
+    Teardown teardown{*this};
+
+    Outbox outbox{options.nodes};
+    Inbox inbox{*this};
+    Transmitter transmitter{*this};
+    References references{*this};
+    Shortener shortener{*this};
+    Termination termination{*this};
+
+private:
+    void publish_gauges() noexcept;
+};
+
+/// Makes a node the one that this thread runs, for a scope.
+class NodeScope {
+public:
+    explicit NodeScope(Node& node) noexcept : previous_(std::exchange(current_core, &node)) {}
+    NodeScope(const NodeScope&) = delete;
+    NodeScope& operator=(const NodeScope&) = delete;
+    ~NodeScope() { current_core = previous_; }
+
+private:
+    Core* previous_;
+};
+
+inline Node& node_of(Core& core) noexcept { return static_cast<Node&>(core); }
+
+/// Null on a thread that is not running a node.
+inline Node* current_node() noexcept { return static_cast<Node*>(current_core); }
+
+}  // namespace mosaic::detail

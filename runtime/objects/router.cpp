@@ -1,0 +1,126 @@
+#include "runtime/objects/router.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <vector>
+
+#include <mosaic/detail/send.hpp>
+#include <mosaic/error.hpp>
+
+#include "runtime/objects/lifecycle.hpp"
+
+namespace mosaic::detail {
+namespace {
+
+/// Joined buffers are only appended to each other, so that a long chain of connections takes linear time.
+void restore_order(MessageRing& buffer) {
+    std::uint64_t previous = 0;
+    bool in_order = true;
+    buffer.for_each([&](const Message& message) {
+        in_order = in_order && previous <= message.parked.sequence;
+        previous = message.parked.sequence;
+    });
+    if (in_order) return;
+    std::vector<Message*> messages;
+    while (!buffer.empty()) messages.push_back(&buffer.pop());
+    std::ranges::sort(messages, {}, [](const Message* message) -> std::uint64_t { return message->parked.sequence; });
+    for (Message* const message : messages) buffer.push(*message);
+}
+
+}  // namespace
+
+Header& Router::resolve(Header& start) noexcept {
+    Header* end = &start;
+    while (end->kind == Kind::bound_stream) end = end->forward;
+    if (end->kind == Kind::stream_proxy && end->import->shortcut != nullptr) {
+        end->import->used = true;
+        end = end->import->shortcut;
+    }
+    // Forwarding within a node is immediate, so no message can be on the links that are skipped from now on.
+    for (Header* stream = &start; stream->kind == Kind::bound_stream && stream->forward != end;) {
+        Header* const skipped = std::exchange(stream->forward, end);
+        retain(*end);
+        release(*skipped);
+        stream = skipped;
+    }
+    return *end;
+}
+
+void Router::send(Header& target, Message& message, int priority) {
+    Header& end = target.kind == Kind::newborn ? target : resolve(target);
+    if (!end.is_proxy()) {
+        node_.local_messages.add(1);
+        return deliver_here(end, message, priority);
+    }
+    const ArgumentSize size = node_.transmitter.measure_or_throw(message);
+    node_.stats.add(Stat::messages_remote);
+    if (end.kind == Kind::actor_proxy) return node_.transmitter.send(end, message, priority, size);
+    node_.shortener.pass(end, message, priority, size);
+    node_.shortener.note_own_send(end);
+}
+
+void Router::forward(Header& target, Message& message, int priority) {
+    Header& end = resolve(target);
+    if (!end.is_proxy()) return deliver_here(end, message, priority);
+    try {
+        const ArgumentSize size = node_.transmitter.measure_or_throw(message);
+        if (message.method->role != Role::builtin) node_.stats.add(Stat::messages_forwarded);
+        if (end.kind == Kind::actor_proxy) return node_.transmitter.send(end, message, priority, size);
+        node_.shortener.pass(end, message, priority, size);
+    } catch (const error& too_large) {
+        node_.stats.add(Stat::messages_dropped);
+        node_.fail(fmt::format("a stream on node {} dropped a message: {}", node_.options.id, too_large.what()));
+    }
+}
+
+void Router::deliver_here(Header& end, Message& message, int priority) noexcept {
+    if (end.kind == Kind::newborn) {
+        node_.nursery.hold(end, message, priority);
+    } else if (has_buffer(end)) {
+        park(end.buffer, message, priority);
+    } else {
+        enqueue(node_, end, message, priority);
+    }
+}
+
+void Router::park(MessageRing& buffer, Message& message, int priority) noexcept {
+    message.parked = {priority, ++parked_};
+    buffer.push(message);
+}
+
+void Router::flush(MessageRing buffer, Header& target) {
+    restore_order(buffer);
+    while (!buffer.empty()) {
+        Message& message = buffer.pop();
+        forward(target, message, static_cast<int>(message.parked.priority));
+    }
+}
+
+bool Router::connect(Header& left, Header& right) {
+    Header* stream = &resolve(left);
+    Header* other = &resolve(right);
+    if (stream == other) return true;
+    if (stream->names_actor() && other->names_actor()) return false;
+    if (stream->names_actor() || (!other->names_actor() && stream->name() < other->name())) std::swap(stream, other);
+    if (stream->is_proxy()) {
+        node_.transmitter.post_with_id(stream->home, Connect{target_of(*stream)}, *other);
+    } else {
+        bind(*stream, *other);
+    }
+    return true;
+}
+
+void Router::bind(Header& stream, Header& end) {
+    MessageRing buffer = stream.buffer;
+    stream.kind = Kind::bound_stream;
+    stream.forward = &end;
+    retain(end);
+    if (end.kind == Kind::open_stream) {
+        end.buffer.append(buffer);
+    } else {
+        flush(buffer, end);
+    }
+}
+
+}  // namespace mosaic::detail

@@ -1,0 +1,116 @@
+#include "runtime/scheduling/nursery.hpp"
+
+#include <algorithm>
+
+#include <mosaic/detail/describe.hpp>
+#include <mosaic/detail/send.hpp>
+
+#include "runtime/memory/empty_out.hpp"
+#include "runtime/objects/lifecycle.hpp"
+
+namespace mosaic::detail {
+namespace {
+
+/// Each start of the oldest newborn opens a new path in a tree of actors, so doing it often costs memory.
+constexpr std::size_t descents_per_oldest = 256;
+
+}  // namespace
+
+Header& Nursery::Bed::pick() noexcept {
+    // Siblings start in the order of their creation.
+    const bool descending = fresh != 0 && waiting.size() - bottom > fresh;
+    std::reverse(waiting.end() - static_cast<std::ptrdiff_t>(std::exchange(fresh, 0)), waiting.end());
+
+    Header* picked = nullptr;
+    if (descending && ++descents % descents_per_oldest == 0) {
+        picked = waiting[bottom++];
+        if (bottom > waiting.size() / 2) {
+            waiting.erase(waiting.begin(), waiting.begin() + static_cast<std::ptrdiff_t>(std::exchange(bottom, 0)));
+        }
+    } else {
+        picked = waiting.back();
+        waiting.pop_back();
+    }
+    if (waiting.size() == bottom) {
+        empty_out(waiting);
+        bottom = 0;
+    }
+    return *picked;
+}
+
+Nursery::Bed& Nursery::bed_for(int priority) {
+    static constexpr MethodInfo turn{take_turn, nullptr, nullptr, "nursery", 0, 0, Role::builtin};
+    std::unique_ptr<Bed>& bed = beds_[level_of(priority)];
+    if (!bed) [[unlikely]] {
+        bed = std::make_unique<Bed>();
+        bed->method = &turn;
+        bed->priority = priority;
+    }
+    return *bed;
+}
+
+void Nursery::admit(Header& actor, Message& constructor, int priority) {
+    Bed& bed = bed_for(priority);
+    bed.waiting.push_back(&actor);
+    ++bed.fresh;
+    if (bed.waiting.size() == 1) node_.queue.push_back(priority, bed);
+
+    retain(actor);
+    actor.kind = Kind::newborn;
+    actor.class_index = constructor.method->class_index;
+    actor.buffer = {};
+    constructor.parked = {priority, 0};
+    actor.buffer.push(constructor);
+    node_.stats.add(Stat::actors_created);
+    node_.stats.add(Stat::actors_live);
+}
+
+void Nursery::hold(Header& newborn, Message& message, int priority) noexcept {
+    if (priority != newborn.buffer.oldest().parked.priority) return enqueue(node_, newborn, message, priority);
+    // Ready for the run queue, so that any number of them go there in constant time.
+    retain(newborn);
+    message.target = &newborn;
+    newborn.buffer.push(message);
+}
+
+void Nursery::take_turn(Core& core, Message& message) {
+    auto& bed = static_cast<Bed&>(message);
+    // A turn starts as many actors as were waiting when it began, so the nursery and the queue keep pace.
+    if (bed.left_in_turn == 0) bed.left_in_turn = bed.waiting.size() - bed.bottom;
+    Header& actor = bed.pick();
+    if (bed.waiting.empty()) {
+        bed.left_in_turn = 0;
+    } else if (--bed.left_in_turn != 0) {
+        core.queue.push_front(bed.priority, bed);
+    } else {
+        core.queue.push_back(bed.priority, bed);
+    }
+    if (actor.kind == Kind::newborn) node_of(core).nursery.construct(actor, true);
+    release(actor);
+}
+
+void Nursery::construct(Header& newborn, bool in_turn) {
+    void* const slots = node_.slots.allocate(newborn);
+    MessageRing held = newborn.buffer;
+    Message& constructor = held.pop();
+    // No message of this priority for this actor is in the queue yet, so either end keeps their order.
+    if (!held.empty()) {
+        const auto priority = static_cast<int>(constructor.parked.priority);
+        if (in_turn) {
+            node_.queue.push_front(priority, held.oldest(), *held.newest);
+        } else {
+            node_.queue.push_back(priority, held.oldest(), *held.newest);
+        }
+    }
+    newborn.kind = Kind::actor;
+    newborn.slots = slots;
+    try {
+        constructor.method->construct(slots, constructor);
+    } catch (...) {
+        node_.slots.free(newborn, std::exchange(newborn.slots, nullptr));
+        fail_actor(node_, newborn, *constructor.method);
+    }
+    discard(node_, constructor);
+}
+
+}  // namespace mosaic::detail

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <memory>
+#include <vector>
+
+#include <mosaic/detail/header.hpp>
+#include <mosaic/detail/run_queue.hpp>
+
+namespace mosaic::detail {
+
+class Node;
+struct Core;
+
+/// Actors whose constructors have yet to run.
+///
+/// They start depth first, each with the messages that it was sent meanwhile, so a tree of actors needs memory for
+/// one path rather than one level. Nothing starves: the nursery takes turns with the queue of its priority, and now
+/// and then it starts its oldest actor.
+class Nursery {
+public:
+    explicit Nursery(Node& node) noexcept : node_(node) {}
+
+    /// Makes `actor` a newborn of the constructor's class, and holds a count of it until its turn comes.
+    void admit(Header& actor, Message& constructor, int priority);
+
+    /// Takes a message for a newborn.
+    void hold(Header& newborn, Message& message, int priority) noexcept;
+
+    /// Runs the constructor out of turn.
+    void construct_early(Header& newborn) { construct(newborn, false); }
+
+private:
+    /// The newborns of one priority. As a message, it is in the run queue whenever it has any.
+    struct Bed : Message {
+        /// A stack from `bottom` up. An entry that was constructed early stays until it is picked.
+        std::vector<Header*> waiting;
+        std::size_t bottom = 0;
+        /// How many were added since the last pick.
+        std::size_t fresh = 0;
+        std::size_t left_in_turn = 0;
+        std::size_t descents = 0;
+        int priority = 0;
+
+        Header& pick() noexcept;
+    };
+
+    static void take_turn(Core& core, Message& message);
+    Bed& bed_for(int priority);
+    void construct(Header& newborn, bool in_turn);
+
+    Node& node_;
+    std::array<std::unique_ptr<Bed>, priority_levels> beds_;
+};
+
+}  // namespace mosaic::detail

@@ -1,0 +1,47 @@
+#include "runtime/scheduling/scheduler.hpp"
+
+#include <fmt/core.h>
+
+#include "runtime/objects/lifecycle.hpp"
+
+namespace mosaic::detail {
+
+std::size_t Scheduler::run(std::size_t limit) {
+    Node& node = node_;
+    std::size_t left = limit;
+    node.may_send = true;
+    while (RunQueue::Level* const level = node.queue.highest()) {
+        running_priority_ = node.queue.priority_of(*level);
+        // While the occupancy stays the same this level stays the highest, and the search is off the hot path.
+        const std::uint64_t occupancy = node.queue.occupancy();
+        while (Message* const message = level->pop()) {
+            message->method->run(node, *message);
+            if (--left == 0 || node.interrupted.load(std::memory_order_relaxed)) [[unlikely]] {
+                node.may_send = false;
+                return limit - left;
+            }
+            if (node.queue.occupancy() != occupancy) [[unlikely]]
+                break;
+        }
+    }
+    node.may_send = false;
+    return limit - left;
+}
+
+void Scheduler::divert(Message& message) {
+    Header& actor = *message.target;
+    if (actor.kind == Kind::newborn) {
+        // The message outranks the constructor, which has to come first all the same.
+        node_.queue.push_front(running_priority_, message);
+        return node_.nursery.construct_early(actor);
+    }
+    if (actor.kind == Kind::actor) {
+        node_.fail(fmt::format("actor {} on node {} was sent {}::{}, which is not one of its methods",
+                               class_of(node_, actor).name, node_.options.id,
+                               node_.program.classes[message.method->class_index]->name, message.method->name));
+    }
+    drop(node_, message);
+    release(actor);
+}
+
+}  // namespace mosaic::detail

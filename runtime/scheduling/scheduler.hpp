@@ -1,0 +1,27 @@
+#pragma once
+
+#include <cstddef>
+
+#include <mosaic/detail/message.hpp>
+
+namespace mosaic::detail {
+
+class Node;
+
+/// Runs messages to completion, the highest priority first.
+class Scheduler {
+public:
+    explicit Scheduler(Node& node) noexcept : node_(node) {}
+
+    /// Stops after `limit` messages, when none waits, or when the node is interrupted. Returns how many ran.
+    std::size_t run(std::size_t limit);
+
+    /// Takes the message that is being run, whose target is not a working actor of its method's class.
+    void divert(Message& message);
+
+private:
+    Node& node_;
+    int running_priority_ = 0;
+};
+
+}  // namespace mosaic::detail
