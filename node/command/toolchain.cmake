@@ -16,15 +16,9 @@ if(MOSAIC_HAS_GOLD)
     list(APPEND link_flags -fuse-ld=gold)
 endif()
 
-set(runtime_targets mosaic_host mosaic_proto mosaic_runtime mosaic_settings)
+set(runtime_targets mosaic_host mosaic_mesh mosaic_proto mosaic_runtime mosaic_settings)
 set(libraries ${runtime_targets} CapnProto::capnp CapnProto::kj prometheus-cpp::pull prometheus-cpp::core
               OpenSSL::Crypto fmt::fmt)
-foreach(target IN LISTS runtime_targets)
-    if(NOT TARGET ${target})
-        list(REMOVE_ITEM libraries ${target})
-        list(REMOVE_ITEM runtime_targets ${target})
-    endif()
-endforeach()
 list(TRANSFORM libraries REPLACE "(.+)" "$<TARGET_LINKER_FILE:\\1>")
 
 # GCC takes mosaic.hpp.gch in place of the header beside it. Another compiler, or a GCC that finds it unfit, reads
