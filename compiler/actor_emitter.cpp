@@ -1,6 +1,9 @@
 #include "compiler/actor_emitter.hpp"
 
+#include <algorithm>
 #include <string>
+
+#include "compiler/declarator.hpp"
 
 namespace mosaic::detail::compiler {
 
@@ -18,18 +21,24 @@ std::string ActorEmitter::base_clause() const {
     return interface_.shared_members.empty() ? std::string() : names_.code(" : $shared_by_{}", actor_.name);
 }
 
+/// Clang takes `void([[` for the start of a lambda.
+TextRange ActorEmitter::without_attributes(const Parameter& parameter) const {
+    const auto [begin, end] = parameter.declaration;
+    return analysis_.text_of({std::min(skip_attributes(tokens_, begin), end - 1), end});
+}
+
 void ActorEmitter::emit_id() {
     out_.write_lines(names_.code("struct $methods_of_{};", actor_.name));
-    out_.write("struct ");
-    out_.write_at(name_offset(),
-                  names_.code("{0} : $object {{ constexpr {0}() noexcept = default; constexpr {0}(decltype(nullptr)) "
-                              "noexcept {{}} inline $methods_of_{0} $send($integer $priority) const; }};",
-                              actor_.name));
+    out_.write_at(
+        home(),
+        names_.code("struct {0} : $object {{ constexpr {0}() noexcept = default; constexpr {0}(decltype(nullptr)) "
+                    "noexcept {{}} inline $methods_of_{0} $send($integer $priority) const; }};",
+                    actor_.name));
 }
 
 void ActorEmitter::emit_shared_members() {
     if (interface_.shared_members.empty()) return;
-    out_.write_at(name_offset(), names_.code("struct $shared_by_{} {{", actor_.name));
+    out_.write_at(home(), names_.code("struct $shared_by_{} {{", actor_.name));
     for (const Member* member : interface_.shared_members) {
         out_.copy(analysis_.text_of(member->static_part));
         if (member->slot_type != no_token) out_.write(";");
@@ -39,7 +48,7 @@ void ActorEmitter::emit_shared_members() {
 
 void ActorEmitter::emit_signatures() {
     emit_creator();
-    out_.write_at(name_offset(),
+    out_.write_at(home(),
                   names_.code("struct $methods_of_{0}{1} {{ $send_route $route; $methods_of_{0}(const $object& $id, "
                               "$integer $priority) : $route{{$id, {{$priority}}}} {{}}",
                               actor_.name, base_clause()));
@@ -51,16 +60,16 @@ void ActorEmitter::emit_signatures() {
         emit_sender_function(method.parameters, ++method_index);
     }
     out_.write(" };");
-    out_.write_at(name_offset(), names_.code("inline $methods_of_{0} {0}::$send($integer $priority) const {{ return "
-                                             "{{*this, $priority}}; }}\n",
-                                             actor_.name));
+    out_.write_at(home(), names_.code("inline $methods_of_{0} {0}::$send($integer $priority) const {{ return "
+                                      "{{*this, $priority}}; }}\n",
+                                      actor_.name));
 }
 
 void ActorEmitter::emit_creator() {
     const std::vector<Parameter> none;
     const bool is_implicit = actor_.constructors.empty();
     const std::vector<Parameter>& parameters = is_implicit ? none : actor_.constructors.front().parameters;
-    out_.write_at(name_offset(),
+    out_.write_at(home(),
                   names_.code("struct $creator_of_{0}{1} {{ $create_route<::{0}> $route; $creator_of_{0}(bool $placed, "
                               "$integer $node, $integer $priority) : $route{{{{$placed, $node, $priority}}}} {{}}",
                               actor_.name, base_clause()));
@@ -68,10 +77,10 @@ void ActorEmitter::emit_creator() {
     out_.write(names_.code(" using $signature = void("));
     for (const Parameter& parameter : parameters) {
         if (&parameter != &parameters.front()) out_.write(", ");
-        out_.repeat(analysis_.text_of(parameter.declaration));
+        out_.repeat(without_attributes(parameter));
     }
     out_.write(names_.code("); ::{} ", actor_.name));
-    out_.write_at(is_implicit ? name_offset() : tokens_[actor_.constructors.front().name].begin,
+    out_.write_at(is_implicit ? home() : tokens_[actor_.constructors.front().name].begin,
                   names_.code("$new_{}", actor_.name));
     emit_sender_function(parameters, first_method_);
     out_.write(" };");
@@ -81,8 +90,8 @@ void ActorEmitter::emit_sendability_checks(const std::vector<Parameter>& paramet
     std::size_t number = 0;
     for (const Parameter& parameter : parameters) {
         ++number;
-        const TextRange text = analysis_.text_of(parameter.declaration);
-        out_.write_at(text.begin, "static_assert(");
+        const TextRange text = without_attributes(parameter);
+        out_.write(" static_assert(");
         out_.write_at(text.begin, names_.code("$sendable<void("));
         out_.repeat(text);
         out_.write(fmt::format(
@@ -132,7 +141,7 @@ void ActorEmitter::emit_definition() {
 }
 
 void ActorEmitter::emit_body() {
-    out_.write_at(name_offset(), names_.code("struct $actor_{}{} {{", actor_.name, base_clause()));
+    out_.write_at(home(), names_.code("struct $actor_{}{} {{", actor_.name, base_clause()));
     if (actor_.constructors.empty()) out_.write(names_.code(" $actor_{0}($birth, const ::{0}&) {{}}", actor_.name));
     Offset from = tokens_[actor_.body].end;
     for (const Member* member : interface_.shared_members) {
@@ -146,7 +155,7 @@ void ActorEmitter::emit_body() {
 
 /// The table ends with a row that is not part of it, since C++ has no empty arrays.
 void ActorEmitter::emit_layout() {
-    out_.write_at(name_offset(), names_.code("constexpr $slot_info $layout_{}[] = {{", actor_.name));
+    out_.write_at(home(), names_.code("constexpr $slot_info $layout_{}[] = {{", actor_.name));
     for (const Member& member : actor_.members) {
         const std::string condition = presence_macro(analysis_, member);
         if (!condition.empty()) out_.write_lines("#ifdef " + condition);
@@ -161,16 +170,16 @@ void ActorEmitter::emit_layout() {
     }
     const std::string destructor =
         actor_.destructors.empty() ? "nullptr" : names_.code("&$actor_{}::$destructor", actor_.name);
-    out_.write_at(name_offset(), names_.code("{{}}}}; constexpr $class_info $class_{0} = $describe_class<$actor_{0}, "
-                                             "{1}, $layout_{0}>(\"{0}\");",
-                                             actor_.name, destructor));
+    out_.write_at(home(), names_.code("{{}}}}; constexpr $class_info $class_{0} = $describe_class<$actor_{0}, "
+                                      "{1}, $layout_{0}>(\"{0}\");",
+                                      actor_.name, destructor));
 }
 
 void ActorEmitter::emit_method_tables() {
     std::size_t method_index = first_method_;
-    out_.write_at(name_offset(), names_.code("constexpr $method_info $method_{0} = $describe_constructor<::{1}, "
-                                             "$actor_{1}, $creator_of_{1}::$signature, {2}>(\"{1}\", {0});",
-                                             method_index, actor_.name, index_));
+    out_.write_at(home(), names_.code("constexpr $method_info $method_{0} = $describe_constructor<::{1}, "
+                                      "$actor_{1}, $creator_of_{1}::$signature, {2}>(\"{1}\", {0});",
+                                      method_index, actor_.name, index_));
     for (const Handler& method : actor_.methods) {
         const std::string_view name = tokens_[method.name].text;
         ++method_index;

@@ -9,6 +9,7 @@
 #pragma once
 
 #include <cstddef>
+#include <string>
 #include <vector>
 
 #include "compiler/rewriter.hpp"
@@ -29,8 +30,10 @@ public:
     void emit_definition();
 
 private:
-    [[nodiscard]] Offset name_offset() const { return tokens_[actor_.tokens.begin + 1].begin; }
+    /// Where errors about the actor as a whole are reported.
+    [[nodiscard]] Offset home() const { return tokens_[actor_.tokens.begin].begin; }
     [[nodiscard]] std::string base_clause() const;
+    [[nodiscard]] TextRange without_attributes(const Parameter& parameter) const;
 
     void emit_creator();
     void emit_sendability_checks(const std::vector<Parameter>& parameters);

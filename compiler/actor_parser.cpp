@@ -59,6 +59,8 @@ private:
             at = skip_attributes(tokens_, at);
             if (tokens_[at].is("template")) {
                 at = tokens_[at + 1].is("<") ? tokens_.after_group(at + 1) : at + 1;
+            } else if (tokens_[at].is("requires")) {
+                at = skip_requires_clause(tokens_, at);
             } else if (tokens_[at].is("explicit", "inline", "virtual", "constexpr", "consteval", "static", "friend")) {
                 ++at;
             } else {

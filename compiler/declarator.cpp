@@ -28,7 +28,7 @@ public:
             if (tokens_[at_].is(";", ",", "=", "{", ":", "try")) break;
             if (at_ != begin && starts_other_member(actor_name)) break;
             if (result_.is_function) {
-                skip_function_suffix();
+                at_ = tokens_[at_].is("requires") ? skip_requires_clause(tokens_, at_) : tokens_.after_group(at_);
             } else {
                 step();
             }
@@ -98,15 +98,6 @@ private:
         result_.defined_type_name = name;
     }
 
-    /// The braces of a requires-expression are not the body.
-    void skip_function_suffix() {
-        if (tokens_[at_].is("requires") && tokens_[at_ - 1].is("requires", "&&")) {
-            ++at_;
-            if (tokens_[at_].is("(")) at_ = tokens_.after(at_);
-        }
-        at_ = tokens_.after_group(at_);
-    }
-
     const Tokens& tokens_;
     TokenIndex at_;
     TokenIndex limit_;
@@ -165,6 +156,19 @@ TokenIndex skip_attributes(const Tokens& tokens, TokenIndex at) {
             return at;
         }
     }
+}
+
+TokenIndex skip_requires_clause(const Tokens& tokens, TokenIndex keyword) {
+    TokenIndex at = keyword;
+    do {
+        ++at;
+        if (tokens[at].is("::")) ++at;
+        if (tokens[at].is("requires")) at = tokens[at + 1].is("(") ? tokens.after(at + 1) : at + 1;
+        if (!tokens[at].is_word() && !tokens[at].is("(", "{")) return at;
+        at = tokens.after(at);
+        if (tokens[at].is("<")) at = tokens.after_group(at);
+    } while (tokens[at].is("::", "&&", "||"));
+    return at;
 }
 
 }  // namespace mosaic::detail::compiler

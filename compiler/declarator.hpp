@@ -36,4 +36,7 @@ std::vector<Parameter> read_parameters(const Tokens& tokens, TokenIndex open_par
 /// Steps over `[[...]]`, `alignas(...)` and `__attribute__(...)`.
 [[nodiscard]] TokenIndex skip_attributes(const Tokens& tokens, TokenIndex at);
 
+/// Steps over `requires C<T> && ...`, whose braces are no body and whose names are no types.
+[[nodiscard]] TokenIndex skip_requires_clause(const Tokens& tokens, TokenIndex keyword);
+
 }  // namespace mosaic::detail::compiler

@@ -28,8 +28,8 @@ bool is_keyword(std::string_view word) {
 }
 
 /// Longest first. Others need not be told from their first character.
-constexpr std::array<std::string_view, 16> long_punctuators{"...", "<=>", "<<=", "::", "->", "--", "-=", "<<",
-                                                            "<=",  ">=",  "==",  "!=", "&&", "<%", "%>", "%:"};
+constexpr std::array<std::string_view, 17> long_punctuators{
+    "...", "<=>", "<<=", "::", "->", "--", "-=", "<<", "<=", ">=", "==", "!=", "&&", "||", "<%", "%>", "%:"};
 
 /// What is wrong with a character that word processors and input methods put in place of ASCII, or nothing.
 std::string_view lookalike_complaint(char32_t code) {

@@ -11,9 +11,22 @@
 namespace mosaic::detail::compiler {
 namespace {
 
+bool declares_type(const Tokens& tokens, std::string_view name) {
+    for (TokenIndex at = 0; at < tokens.size(); ++at) {
+        if (!tokens[at].is(name)) continue;
+        const bool ends_typedef = tokens[at + 1].is(";") && (tokens[at - 1].is("}") || tokens[at - 2].is("typedef"));
+        if (ends_typedef || tokens[at - 1].is("struct", "class", "union", "enum", "using")) return true;
+    }
+    return false;
+}
+
 class Parser {
 public:
-    Parser(const Tokens& tokens, Diagnostics& diagnostics) : tokens_(tokens), diagnostics_(diagnostics) {}
+    Parser(const Tokens& tokens, Diagnostics& diagnostics)
+        : tokens_(tokens),
+          diagnostics_(diagnostics),
+          has_type_named_actor_(declares_type(tokens, "actor")),
+          has_type_named_method_(declares_type(tokens, "method")) {}
 
     File run() && {
         for (TokenIndex at = 0; at < tokens_.size();) at = parse_at_file_scope(at);
@@ -41,20 +54,23 @@ private:
         if (!tokens_[at + 1].is_name() || !tokens_[at + 2].is("{") || tokens_.is_qualified(at)) return false;
         if (tokens_[at - 1].is("struct", "class", "union", "enum")) return false;
         const TokenRange body = tokens_.inside(at + 2);
+        if (starts_constructor(tokens_, body.begin, tokens_[at + 1].text) || tokens_[body.begin].is("~")) return true;
         for (TokenIndex inner = body.begin; inner < body.end; inner = tokens_.after(inner)) {
             if (tokens_[inner].is(";") || starts_method(tokens_, inner)) return true;
         }
         return false;
     }
 
+    [[nodiscard]] bool starts_actor(TokenIndex at) const {
+        if (!tokens_[at].is("actor") || !tokens_[at + 1].is_word() || !tokens_[at + 2].is("{", ":")) return false;
+        return has_type_named_actor_ ? starts_class_like(at) : !tokens_.is_qualified(at);
+    }
+
     /// Returns where to go on.
     TokenIndex parse_at_file_scope(TokenIndex at) {
         const Token& token = tokens_[at];
-        const bool is_start = starts_declaration(at) || (tokens_[at - 1].is("}") && token.is("actor"));
-        if (token.is("actor") &&
-            (starts_class_like(at) || (is_start && tokens_[at + 1].is_word() && tokens_[at + 2].is("{", ":")))) {
-            return parse_actor(at);
-        }
+        if (starts_actor(at)) return parse_actor(at);
+        const bool is_start = starts_declaration(at);
         if (is_start && token.branch == 0) file_.declaration_starts.push_back(at);
         if (token.is("record", "interface") && starts_class_like(at)) {
             error(at, fmt::format("{}s are not supported", token.text));
@@ -74,17 +90,9 @@ private:
             file_.forward_declarations.push_back({at, at + 3});
         } else if (tokens_[at].is("actor") && tokens_[at + 1].is("{")) {
             error(at + 1, "expected the actor's name before '{'");
-        } else if (starts_method(tokens_, at) && !declares_type_named_method(at)) {
+        } else if (starts_method(tokens_, at) && !has_type_named_method_) {
             error(at, fmt::format("method '{}' is outside any actor", tokens_[at + 1].text));
         }
-    }
-
-    /// Whether `method` was used as an ordinary name, outside actors, before `limit`.
-    bool declares_type_named_method(TokenIndex limit) {
-        for (; !method_is_type_ && searched_for_type_ < limit; ++searched_for_type_) {
-            method_is_type_ = tokens_[searched_for_type_].is("method") && !starts_method(tokens_, searched_for_type_);
-        }
-        return method_is_type_;
     }
 
     TokenIndex parse_actor(TokenIndex keyword) {
@@ -131,8 +139,8 @@ private:
     const Tokens& tokens_;
     Diagnostics& diagnostics_;
     File file_;
-    TokenIndex searched_for_type_ = 0;
-    bool method_is_type_ = false;
+    bool has_type_named_actor_;
+    bool has_type_named_method_;
 };
 
 }  // namespace

@@ -2,7 +2,7 @@
 
 namespace mosaic::detail::compiler {
 
-// `$slot` asks the compiler what a name is, since a typedef can make a reference or a function look like any slot.
+// `$slot` asks the compiler what a name is, since a typedef can make a reference look like any slot.
 std::string prelude(const Names& names) {
     return names.code(R"(#include <mosaic/mosaic.hpp>
 #include <mosaic/detail/glue.hpp>
@@ -49,6 +49,9 @@ extern const $program_info $program;
 const $program_info& mosaic::detail::linked_program() {{ return $program; }}
 int main(int argc, char** argv) {{ return mosaic::detail::run_program($program, argc, argv); }}
 #pragma GCC diagnostic ignored "-Winvalid-offsetof"
+#ifndef __clang__ // GCC takes a file that #line names for a header.
+#pragma GCC diagnostic ignored "-Wsubobject-linkage"
+#endif
 )");
 }
 

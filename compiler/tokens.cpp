@@ -25,7 +25,7 @@ public:
             if (token.kind == TokenKind::directive) {
                 take_directive(token);
             } else if (is_skipping()) {
-                continue;
+                check_skipped(token);
             } else if (token.kind == TokenKind::malformed) {
                 diagnostics_->error(token.begin, std::string(token.text));
             } else if (!take_code(token)) {
@@ -47,6 +47,8 @@ private:
         /// No later branch is read.
         bool settled;
         bool skipping;
+        /// The branch is skipped although it may be compiled, so it must be plain C++.
+        bool unread = false;
         /// The text of the last branch that was read.
         Offset read_begin = 0;
         Offset read_end = 0;
@@ -58,12 +60,23 @@ private:
     };
 
     [[nodiscard]] bool is_skipping() const { return !conditionals_.empty() && conditionals_.back().skipping; }
+    [[nodiscard]] bool is_unread() const { return !conditionals_.empty() && conditionals_.back().unread; }
     [[nodiscard]] std::uint32_t branch() const { return conditionals_.empty() ? 0 : conditionals_.back().branch; }
+
+    void check_skipped(const Token& token) {
+        if (!is_unread()) return;
+        const bool is_arrow = token.is("<") && source_->text().substr(token.begin).starts_with("<-");
+        if (!is_arrow && !token.is("new", "actor", "method")) return;
+        diagnostics_->error(token.begin, fmt::format("'{}' cannot be in an '#else' whose '#if' has unpaired brackets; "
+                                                     "give each branch whole blocks",
+                                                     is_arrow ? "<-" : token.text));
+    }
 
     void take_directive(const Token& directive) {
         tokens_.directives.push_back(directive);
         if (opens_conditional(directive)) {
-            conditionals_.push_back({directive.begin, open_.size(), branch(), branch(), is_skipping(), false});
+            conditionals_.push_back(
+                {directive.begin, open_.size(), branch(), branch(), is_skipping(), false, is_unread()});
             enter_branch(directive);
         } else if (!ends_branch(directive)) {
             if (directive.is("define") && !is_skipping()) tokens_.macros.insert(directive.operand);
@@ -92,7 +105,9 @@ private:
     void enter_branch(const Token& directive) {
         Conditional& conditional = conditionals_.back();
         // Branches that each open the same bracket would open it twice, so only the first is read.
-        if (open_.size() != conditional.brackets_before) conditional.settled = true;
+        if (!conditional.settled && open_.size() != conditional.brackets_before) {
+            conditional.settled = conditional.unread = true;
+        }
         const bool has_literal = directive.is("if", "elif") && directive.operand_is_all;
         const bool never = has_literal && (directive.operand == "0" || directive.operand == "false");
         const bool always =
