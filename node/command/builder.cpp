@@ -33,6 +33,14 @@ std::vector<std::string> split(std::string_view text, char separator) {
     return words;
 }
 
+/// An empty entry of a search path stands for the current folder.
+bool has_relative_entry(std::string_view search_path) {
+    if (search_path.empty()) return false;
+    const auto absolute_entries =
+        std::ranges::count_if(split(search_path, ':'), [](const std::string& entry) { return entry.starts_with('/'); });
+    return absolute_entries != std::ranges::count(search_path, ':') + 1;
+}
+
 template <class Item, class Items>
 void append(std::vector<Item>& list, const Items& items) {
     list.insert(list.end(), items.begin(), items.end());
@@ -118,7 +126,7 @@ std::string ProgramBuild::key() const {
     bool may_have_relative_paths = source_.is_relative() || compiler_.size() > 1;
     for (const char* const name : compiler_variables) {
         parts.push_back(variable_value(name).value_or(""));
-        may_have_relative_paths = may_have_relative_paths || !parts.back().empty();
+        may_have_relative_paths = may_have_relative_paths || has_relative_entry(parts.back());
     }
     if (may_have_relative_paths) parts.push_back(fs::current_path());
     return cache_key(parts);

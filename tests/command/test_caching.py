@@ -84,6 +84,13 @@ class Keys(CacheTest):
         self.write("compiler", QUICK_COMPILER + "# upgraded")
         self.assertEqual(builds_after_run("source/a.mos"), 6)
 
+    def test_cover_the_current_folder_only_where_a_path_is_relative(self) -> None:
+        for search_path, builds in (("/absolute:/too", 1), ("/absolute:relative", 2), ("/absolute:", 2)):
+            self.log.write_text("")
+            for folder in (self.folder, self.source.parent):
+                self.mosaic("run", self.source, cwd=folder, variables={"CPATH": search_path, "LIBRARY_PATH": ""})
+            self.assertEqual(self.builds(), builds, search_path)
+
     def test_a_killed_build_leaves_no_compiler_and_no_entry(self) -> None:
         run = self.start("run", self.source, variables={"STALL": 1}, stderr=STDOUT)
         compilers_child = int(read_line(run))
