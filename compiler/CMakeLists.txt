@@ -17,3 +17,4 @@ add_library(mosaic_compiler STATIC
     translate.cpp
     writer.cpp)
 target_link_libraries(mosaic_compiler PRIVATE fmt::fmt)
+set_target_properties(mosaic_compiler PROPERTIES UNITY_BUILD ${MOSAIC_UNITY} UNITY_BUILD_BATCH_SIZE 0)

@@ -67,7 +67,7 @@ private:
 
     [[nodiscard]] TokenIndex declaration_around(TokenIndex at) const {
         const auto& starts = file_.declaration_starts;
-        const auto next = std::upper_bound(starts.begin(), starts.end(), at);
+        const auto next = std::ranges::upper_bound(starts, at);
         return next == starts.begin() ? no_token : *std::prev(next);
     }
 

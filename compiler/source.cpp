@@ -113,8 +113,7 @@ Source::Source(std::string path, std::string_view file_bytes) : path_(std::move(
 }
 
 std::size_t Source::line_number(Offset at) const {
-    return static_cast<std::size_t>(std::upper_bound(line_starts_.begin(), line_starts_.end(), at) -
-                                    line_starts_.begin());
+    return static_cast<std::size_t>(std::ranges::upper_bound(line_starts_, at) - line_starts_.begin());
 }
 
 std::string Source::fingerprint() const {

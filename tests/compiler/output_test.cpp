@@ -21,9 +21,11 @@ std::string cpp_of(const std::string& source) {
     return result.cpp;
 }
 
+std::string cpp_of_members(const std::string& members) { return cpp_of("actor A { " + members + " };" + main_actor); }
+
 /// The names in the layout table of an actor with these members.
 std::vector<std::string> slots_of(const std::string& members) {
-    const std::string cpp = cpp_of("actor A { " + members + " };" + main_actor);
+    const std::string cpp = cpp_of_members(members);
     const std::string row = "_mosaic_slot(_mosaic_actor_A, ";
     std::vector<std::string> names;
     for (std::size_t at = cpp.find(row); at != std::string::npos; at = cpp.find(row, at)) {
@@ -145,9 +147,9 @@ TEST(Slots, LeaveOutWhatIsNotOne) {
 }
 
 TEST(Slots, OfUnionsAndMacrosAreHidden) {
-    for (const std::string members : {"union { A a; A b; };", "SLOT(A, a);", "SLOTS"}) {
+    for (const char* members : {"union { A a; A b; };", "SLOT(A, a);", "SLOTS"}) {
         EXPECT_THAT(slots_of(members), IsEmpty());
-        EXPECT_THAT(cpp_of("actor A { " + members + " };" + main_actor), HasSubstr("_hidden_slots(\"(line 1)\")"));
+        EXPECT_THAT(cpp_of_members(members), HasSubstr("_hidden_slots(\"(line 1)\")"));
     }
 }
 

@@ -77,12 +77,12 @@ constexpr SlotInfo describe_hidden_slots(const char* name) { return {name, 0, 0,
 
 /// An ID that a table listed twice would be explained twice, and its actor could be freed while in use.
 constexpr bool lists_each_id_once(std::span<const SlotInfo> slots) {
-    std::size_t first_free = 0;
+    std::size_t least_offset = 0;
     for (const SlotInfo& slot : slots) {
-        // One byte may be an empty slot that shares its address, and is too small for an ID.
-        if (slot.bytes <= 1) continue;
-        if (slot.offset < first_free) return false;
-        first_free = slot.offset + slot.bytes;
+        // An empty slot may share its address, and nothing this small holds an ID.
+        if (slot.bytes < sizeof(object)) continue;
+        if (slot.offset < least_offset) return false;
+        least_offset = slot.offset + 1;
     }
     return true;
 }
