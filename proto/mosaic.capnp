@@ -22,7 +22,8 @@
 # ------
 # An object's home knows how much weight it has given out, and keeps the object until all has come back.
 # Invariant: that amount equals the weight in proxies, plus the weight in `Id`s and `release`s in flight, plus one
-# export's weight for each `grant` or `create` in flight. "One export's weight" is `Hello.exportWeight`.
+# export's weight for each `grant` in flight. "One export's weight" is `Hello.exportWeight`. A remotely created actor
+# has given out that much from the moment that its creator names it.
 #
 # An item may name an object at its receiver without carrying weight. The sender's proxy holds some, or has asked for
 # some earlier on the same link, and its `release` can only come later.

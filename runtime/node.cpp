@@ -42,8 +42,8 @@ bool Node::step() {
 }
 
 Instant Node::next_deadline() const noexcept {
-    if (verdict || teardown.has_begun()) return never;
-    return std::min(collector.next_deadline(), termination.next_deadline());
+    if (verdict) return never;
+    return std::min(teardown.has_begun() ? never : collector.next_deadline(), termination.next_deadline());
 }
 
 void Node::receive(NodeId peer, const BatchView& batch) {
