@@ -39,13 +39,12 @@ void add_node_options(CLI::App& run, std::vector<Flag>& flags) {
         const auto record = [&flags, &option](const std::string& value) {
             flags.push_back({.option = &option, .value = value});
         };
+        // Both kinds give text, "true" for a bare switch, and the last one given counts.
+        CLI::Option& added = *run.add_option_function<std::string>(option.flag, record, option.help)->take_last();
         if (option.value_name == nullptr) {
-            run.add_flag_function(
-                option.flag, [record](std::int64_t count) { record(count > 0 ? "1" : "0"); }, option.help);
+            added.expected(0)->type_name("");
         } else {
-            run.add_option_function<std::string>(option.flag, record, option.help)
-                ->type_name(option.value_name)
-                ->take_last();
+            added.type_name(option.value_name);
         }
     }
 }
@@ -61,6 +60,20 @@ std::size_t count_own_words(const CLI::App& run, std::span<const std::string> wo
         if (option != nullptr && option->get_items_expected_min() > 0) ++next;
     }
     return std::min(next + 1, words.size());
+}
+
+/// CLI11 wants the words reversed, and would take the word after "--option=" for the missing value.
+std::vector<std::string> for_parser(std::span<const std::string> words) {
+    std::vector<std::string> prepared;
+    for (const std::string& word : words) {
+        if (word.starts_with("--") && word.find('=') == word.size() - 1) {
+            prepared.insert(prepared.end(), {word.substr(0, word.size() - 1), ""});
+        } else {
+            prepared.push_back(word);
+        }
+    }
+    std::ranges::reverse(prepared);
+    return prepared;
 }
 
 std::string explain(const CLI::App& app, const CLI::ParseError& error, std::span<const std::string> words) {
@@ -108,7 +121,7 @@ std::optional<Request> parse_command_line(std::span<const std::string> words) {
 
     const std::span<const std::string> own_words = words.first(count_own_words(run, words));
     try {
-        app.parse(std::vector<std::string>(own_words.rbegin(), own_words.rend()));
+        app.parse(for_parser(own_words));
     } catch (const CLI::Success& help) {
         app.exit(help);
         return std::nullopt;

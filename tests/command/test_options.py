@@ -51,6 +51,8 @@ class Mistakes(CommandTest):
             ("--heap-limit", "64", "the heap limit must be at least 1M"),
         ]:
             self.assert_refused(["run", option, value, "a.mos"], f"{option} '{value}': {cause}")
+        self.assert_refused(["run", "--nodes=", "a.mos"], "--nodes '': expected a whole number")
+        self.assert_refused(["run", "--check-leaks=maybe", "a.mos"], "--check-leaks 'maybe': expected 1 or 0")
         self.assert_refused(["run", "--nodes", "3", "--metrics-port", "65534", "a.mos"], "node 2 would need port 65536")
         self.assert_refused(["run", "a.mos"], "MOSAIC_HEAP_LIMIT='lots': expected a size", MOSAIC_HEAP_LIMIT="lots")
 
@@ -78,6 +80,9 @@ class Options(CommandTest):
         result = self.mosaic("run", "--heap-limit", "16M", "--heap-limit", "32M", *words,
                              variables={"MOSAIC_HEAP_LIMIT": "lots"})
         self.assertEqual(result.stdout, "32M\n")
+
+    def test_a_switch_reaches_the_nodes(self) -> None:
+        self.assertEqual(self.mosaic("run", "--check-leaks", PROBE, "variable", "MOSAIC_CHECK_LEAKS").stdout, "true\n")
 
     def test_the_place_in_another_launch_is_not_inherited(self) -> None:
         outer = {"MOSAIC_NODE": 3, "MOSAIC_NODES": 4, "MOSAIC_LISTENER_FD": 99, "MOSAIC_PRINT_LAYOUT": 1}
