@@ -16,7 +16,7 @@ if(MOSAIC_HAS_GOLD)
     list(APPEND link_flags -fuse-ld=gold)
 endif()
 
-set(runtime_targets mosaic_host mosaic_mesh mosaic_proto mosaic_runtime mosaic_settings)
+set(runtime_targets mosaic_host mosaic_simulator mosaic_mesh mosaic_proto mosaic_runtime mosaic_settings)
 set(libraries ${runtime_targets} CapnProto::capnp CapnProto::kj prometheus-cpp::pull prometheus-cpp::core
               OpenSSL::Crypto fmt::fmt)
 list(TRANSFORM libraries REPLACE "(.+)" "$<TARGET_LINKER_FILE:\\1>")
@@ -32,7 +32,7 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
     add_custom_command(
         OUTPUT ${precompiled_header}
         COMMAND ${CMAKE_CXX_COMPILER} ${code_flags} -I${include_folder} -x c++-header
-                ${include_folder}/mosaic/mosaic.hpp -MD -MT ${precompiled_header} -MF precompiled.d -o precompiled.gch
+                ${include_folder}/mosaic/mosaic.hpp -MD -MQ ${precompiled_header} -MF precompiled.d -o precompiled.gch
         COMMAND ${CMAKE_COMMAND} -E rename precompiled.gch ${precompiled_header}
         DEPFILE ${CMAKE_CURRENT_BINARY_DIR}/precompiled.d
         COMMENT "Precompiling mosaic/mosaic.hpp"
