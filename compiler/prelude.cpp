@@ -47,7 +47,9 @@ inline $strings $strings_of($words words) {{ return {{words.begin(), words.end()
 
 extern const $program_info $program;
 const $program_info& mosaic::detail::linked_program() {{ return $program; }}
+#ifndef MOSAIC_WITHOUT_MAIN
 int main(int argc, char** argv) {{ return mosaic::detail::run_program($program, argc, argv); }}
+#endif
 #pragma GCC diagnostic ignored "-Winvalid-offsetof"
 #ifndef __clang__ // GCC takes a file that #line names for a header.
 #pragma GCC diagnostic ignored "-Wsubobject-linkage"

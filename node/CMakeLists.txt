@@ -1,4 +1,5 @@
 add_subdirectory(settings)
 add_subdirectory(mesh)
+add_subdirectory(simulator)
 add_subdirectory(host)
 add_subdirectory(command)

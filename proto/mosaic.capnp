@@ -164,6 +164,9 @@ struct Item {
     # From node 0 to all, in waves. The receiver does the task and, once it has nothing to run or reclaim, sends a
     # `tally`. When one wave's total of items sent equals the previous wave's total of items received, nothing was
     # running or in flight between them. Polls and tallies are not counted.
+    #
+    # A quiet node can still trace on its clock, and release what that frees. No method can run as a result, so a node
+    # that has been torn down ignores such items. A leak check first collects until nothing is left to find.
 
     tally :group {
       sent @19 :UInt64;
@@ -177,7 +180,7 @@ struct Item {
 enum Task {
   count @0;
   collect @1;             # A full collection.
-  tearDown @2;            # Run the remaining destructors. Only `held` and `release` may follow, and only in `audit`.
+  tearDown @2;            # Run the remaining destructors.
   audit @3;               # Send `held` for what globals hold, and `release` for every proxy.
   reportLeaks @4;
 }

@@ -31,7 +31,8 @@ void on_unreferenced(Header& header) noexcept {
 }
 
 void refuse_send(const MethodInfo& method, std::int64_t priority) {
-    const std::string action = fmt::format("{} '{}'", method.role == Role::constructor ? "create" : "send", method.name);
+    const std::string action =
+        fmt::format("{} '{}'", method.role == Role::constructor ? "create" : "send", method.name);
     node_in_method(action.c_str());
     if (priority < min_priority || priority > max_priority) {
         throw error(fmt::format("cannot {} with @priority({}): a priority is from {} to {}", action, priority,
@@ -82,7 +83,8 @@ void fail_actor(Core& core, Header& actor, const MethodInfo& method) noexcept {
     Node& node = node_of(core);
     actor.kind = Kind::failed;
     node.stats.add(Stat::actors_failed);
-    report_exception(node, actor, method.role == Role::constructor ? "its constructor" : fmt::format("method {}", method.name));
+    report_exception(node, actor,
+                     method.role == Role::constructor ? "its constructor" : fmt::format("method {}", method.name));
 }
 
 void reject_arguments(const char* reason) { throw ProtocolError(fmt::format("a message is malformed: {}", reason)); }

@@ -31,7 +31,7 @@
 namespace mosaic::detail {
 
 /// One node's heap, scheduler and protocols. It does no I/O: its host calls `step` and `receive`, and drains `outbox`.
-/// Only `outbox`, `interrupted` and `snapshot` are open to other threads.
+/// Only `outbox`, `interrupted`, `snapshot` and `teardown.has_finished` are open to other threads.
 class Node : public Core {
 public:
     Node(const Program& linked, const NodeOptions& given, Host& world);

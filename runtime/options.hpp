@@ -6,6 +6,8 @@
 
 #include <mosaic/detail/name.hpp>
 
+#include "runtime/host.hpp"
+
 namespace mosaic::detail {
 
 struct NodeOptions {
@@ -29,6 +31,8 @@ struct Pace {
     std::size_t copy_floor_bytes = std::size_t{256} << 10U;
     /// A trace starts when the heap has grown by both this and its smallest size since the last.
     std::size_t trace_floor_bytes = std::size_t{4} << 20U;
+    /// Cycles that are dropped while the heap does not grow are found by a trace on the clock, at most this often.
+    Duration timed_trace_interval = std::chrono::seconds(1);
     /// For tests: start at this scheduler point, whatever the sizes.
     bool force_copy = false;
     bool force_trace = false;

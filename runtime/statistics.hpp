@@ -32,6 +32,8 @@ enum class Stat : std::uint8_t {
     actors_expected,
     routes_shortened,
     routes_fenced,
+    shortcuts_fenced,
+    streams_bound_to_remote_streams,
     heap_bytes,
     slot_bytes,
     slot_space_bytes,
@@ -46,8 +48,8 @@ enum class Phase : std::uint8_t { reclaim, copy, trace, full, trim, count };
 
 /// The upper bounds of the pause histogram. One more bucket takes the rest.
 inline constexpr std::array<Duration, 13> pause_bounds = {
-    Duration{1'000},      Duration{10'000},      Duration{25'000},        Duration{50'000},    Duration{100'000},
-    Duration{250'000},    Duration{500'000},     Duration{1'000'000},     Duration{2'500'000}, Duration{10'000'000},
+    Duration{1'000},       Duration{10'000},        Duration{25'000},        Duration{50'000},    Duration{100'000},
+    Duration{250'000},     Duration{500'000},       Duration{1'000'000},     Duration{2'500'000}, Duration{10'000'000},
     Duration{100'000'000}, Duration{1'000'000'000}, Duration{10'000'000'000}};
 
 /// Where each figure lies in a flat array: the `Stat`s, then for each phase its buckets and its total nanoseconds.
@@ -71,7 +73,8 @@ public:
     [[nodiscard]] std::uint64_t get(Stat stat) const noexcept { return values_[StatLayout::of(stat)].get(); }
 
     void record_pause(Phase phase, Duration pause) noexcept {
-        const auto index = static_cast<std::size_t>(std::ranges::lower_bound(pause_bounds, pause) - pause_bounds.begin());
+        const auto index =
+            static_cast<std::size_t>(std::ranges::lower_bound(pause_bounds, pause) - pause_bounds.begin());
         values_[StatLayout::bucket(phase, index)].add(1);
         values_[StatLayout::pause_total(phase)].add(static_cast<std::uint64_t>(pause.count()));
     }

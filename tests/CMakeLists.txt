@@ -11,8 +11,22 @@ function(mosaic_unit_test name)
     gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 120)
 endfunction()
 
+# mosaic_translate(TARGET FILE.mos): compiles the program into TARGET, without its `main`.
+function(mosaic_translate target source)
+    set(translated ${CMAKE_CURRENT_BINARY_DIR}/${source}.cpp)
+    add_custom_command(
+        OUTPUT ${translated}
+        COMMAND mosaic translate ${CMAKE_CURRENT_SOURCE_DIR}/${source} > ${translated}
+        DEPENDS mosaic ${source}
+        VERBATIM)
+    target_sources(${target} PRIVATE ${translated})
+    set_source_files_properties(${translated} PROPERTIES COMPILE_DEFINITIONS MOSAIC_WITHOUT_MAIN
+                                                          SKIP_UNITY_BUILD_INCLUSION ON)
+endfunction()
+
 add_subdirectory(compiler)
 add_subdirectory(runtime)
+add_subdirectory(simulation)
 add_subdirectory(command)
 add_subdirectory(programs)
 add_subdirectory(cluster)

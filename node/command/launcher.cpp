@@ -132,7 +132,8 @@ Launch::Launch(const Invocation& program, int nodes) : ends_(static_cast<std::si
 void Launch::start_node(int node, Invocation invocation) {
     Pipe farewell = make_pipe(O_NONBLOCK);
     invocation.environment[variable::node] = std::to_string(node);
-    invocation.environment[variable::nodes] = std::to_string(ends_.size());
+    // One process may be asked to simulate several nodes.
+    invocation.environment.try_emplace(variable::nodes, std::to_string(ends_.size()));
     invocation.environment[variable::launcher_descriptor] = std::to_string(farewell.writer.number());
     invocation.kept_descriptors.push_back(farewell.writer.number());
     const pid_t process = spawn(invocation);

@@ -6,6 +6,8 @@
 #include "node/command/builder.hpp"
 #include "node/command/command_line.hpp"
 #include "node/command/launcher.hpp"
+#include "node/settings/shell_quote.hpp"
+#include "node/settings/values.hpp"
 
 namespace mosaic::detail::command {
 namespace {
@@ -54,13 +56,28 @@ int launch_binary(const CachedBinary& binary, const Request& request, Environmen
     return launch(program, nodes);
 }
 
-int perform(const Request& request) {
+std::string replay_command(const std::string& command, const std::vector<Flag>& flags) {
+    std::string words = shell_quote(command) + " run";
+    for (const Flag& flag : flags) {
+        const Option& option = *flag.option;
+        if (option.value_name == nullptr) {
+            if (parse_switch(flag.value)) words += std::string(" ") + option.flag;
+        } else if (option.variable != std::string_view(variable::simulate)) {
+            words += std::string(" ") + option.flag + " " + shell_quote(flag.value);
+        }
+    }
+    return words + " --simulate ";
+}
+
+int perform(const std::string& command, const Request& request) {
     Environment environment = inherited_environment();
     switch (request.action) {
     case Action::run: {
         const Settings settings = check_options(request.flags);
         for (const Flag& flag : request.flags) environment[flag.option->variable] = flag.value;
-        return launch_binary(binary_for(request.program), request, std::move(environment), settings.nodes);
+        if (settings.simulate) environment[variable::replay_command] = replay_command(command, request.flags);
+        return launch_binary(binary_for(request.program), request, std::move(environment),
+                             settings.simulate ? 1 : settings.nodes);
     }
     case Action::show_layout:
         // Only the C++ compiler knows sizes and offsets, so the built program prints its own tables.
@@ -85,7 +102,7 @@ int main(int argc, char** argv) {
         std::signal(SIGCHLD, SIG_DFL);
         const std::vector<std::string> words(argv + std::min(argc, 1), argv + argc);
         const std::optional<command::Request> request = command::parse_command_line(words);
-        return request ? command::perform(*request) : 0;
+        return request ? command::perform(argv[0], *request) : 0;
     } catch (const command::BuildFailed&) {
         return status_usage;
     } catch (const std::exception& error) {

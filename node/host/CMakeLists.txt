@@ -5,10 +5,16 @@ add_library(mosaic_host STATIC
     allocation_count.cpp
     cluster_loop.cpp
     entry.cpp
+    global_images.cpp
     layout_report.cpp
     metrics.cpp
     process_host.cpp
+    simulated_run.cpp
     stand_in.cpp
+    stats_file.cpp
     tcp_transport.cpp)
 target_include_directories(mosaic_host SYSTEM PRIVATE ${ASIO_INCLUDE_DIR})
-target_link_libraries(mosaic_host PUBLIC mosaic_mesh mosaic_settings prometheus-cpp::pull Threads::Threads)
+target_link_libraries(mosaic_host PUBLIC mosaic_simulator mosaic_settings prometheus-cpp::pull Threads::Threads)
+set_target_properties(mosaic_host PROPERTIES UNITY_BUILD ${MOSAIC_UNITY} UNITY_BUILD_BATCH_SIZE 0)
+# On its own, or a program that defines operator new would meet its inlined twin.
+set_source_files_properties(allocation_count.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

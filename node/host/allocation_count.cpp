@@ -15,6 +15,7 @@
 namespace mosaic::detail {
 namespace {
 
+/// For the node's thread. Any other publishes each change, as it could end at any time.
 constexpr std::ptrdiff_t publishing_step = std::ptrdiff_t{64} << 10U;
 
 constinit std::atomic<std::ptrdiff_t> published_bytes = 0;
@@ -28,7 +29,7 @@ void* allocate(std::size_t bytes, std::size_t alignment) {
                                                                     : memalign(alignment, bytes);
         if (memory != nullptr) [[likely]] {
             unpublished_bytes += static_cast<std::ptrdiff_t>(malloc_usable_size(memory));
-            if (unpublished_bytes >= publishing_step) [[unlikely]] {
+            if (unpublished_bytes >= publishing_step || current_node() == nullptr) [[unlikely]] {
                 publish();
                 if (Node* const node = current_node()) node->interrupted.store(true, std::memory_order_relaxed);
             }
@@ -42,7 +43,7 @@ void* allocate(std::size_t bytes, std::size_t alignment) {
 
 void deallocate(void* memory) noexcept {
     unpublished_bytes -= static_cast<std::ptrdiff_t>(malloc_usable_size(memory));
-    if (unpublished_bytes <= -publishing_step) [[unlikely]]
+    if (unpublished_bytes <= -publishing_step || current_node() == nullptr) [[unlikely]]
         publish();
     std::free(memory);
 }
@@ -72,7 +73,9 @@ namespace detail = mosaic::detail;
 
 // The other forms go through these four, as the standard's do. All are here because a sanitizer supplies its own.
 [[gnu::weak]] void* operator new(size_t bytes) { return detail::allocate(bytes, 1); }
-[[gnu::weak]] void* operator new(size_t bytes, align_val_t to) { return detail::allocate(bytes, static_cast<size_t>(to)); }
+[[gnu::weak]] void* operator new(size_t bytes, align_val_t to) {
+    return detail::allocate(bytes, static_cast<size_t>(to));
+}
 [[gnu::weak]] void operator delete(void* memory) noexcept { detail::deallocate(memory); }
 [[gnu::weak]] void operator delete(void* memory, align_val_t) noexcept { detail::deallocate(memory); }
 

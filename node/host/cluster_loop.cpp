@@ -142,7 +142,9 @@ bool ClusterLoop::stand_in() {
     bool active = false;
     const Instant until = node_.host.now() + polling_time;
     for (Instant now = node_.host.now(); now < until && exchange(now); now = node_.host.now()) active = true;
-    if (const std::optional<int> status = member_.outcome()) abrupt_end_(*status);
+    // After teardown the node's thread is only slow, and a normal end must not skip the destructors of globals.
+    const std::optional<int> status = member_.outcome();
+    if (status && !node_.teardown.has_finished()) abrupt_end_(*status);
     return active || !member_.is_running();
 }
 

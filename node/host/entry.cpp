@@ -13,6 +13,7 @@
 
 #include "node/host/layout_report.hpp"
 #include "node/host/process_host.hpp"
+#include "node/host/simulated_run.hpp"
 
 namespace mosaic::detail {
 namespace {
@@ -24,11 +25,15 @@ const Settings& process_settings() {
 }
 
 /// Runs before the program's own global initialisers.
-[[gnu::constructor(101)]] void prepare_process() {
+[[gnu::constructor(101)]] void prepare_process(int argc, char** argv, char** environment) {
     // A line leaves before any message that was sent after it, and survives a crash.
     static_cast<void>(std::setvbuf(stdout, nullptr, _IOLBF, 0));
     try {
-        if (!process_settings().print_layout) return;
+        const Settings& settings = process_settings();
+        if (settings.simulate && !settings.print_layout) {
+            std::_Exit(simulate_seeds(linked_program(), settings, {prepare_process, argc, argv, environment}));
+        }
+        if (!settings.print_layout) return;
     } catch (const UsageError& error) {
         print_error(error.what());
         std::_Exit(status_usage);

@@ -72,7 +72,7 @@ std::vector<Family> plain_families() {
 }
 
 constexpr std::array<const char*, static_cast<std::size_t>(Phase::count)> phase_names = {"reclaim", "copy", "trace",
-                                                                                          "full", "trim"};
+                                                                                         "full", "trim"};
 
 struct NodeFigures {
     std::size_t node;
@@ -107,7 +107,8 @@ std::vector<MetricFamily> collect(std::span<const NodeFigures> nodes) {
         for (const auto& [node, figures] : nodes) {
             for (const Series& series : plain.series) {
                 ClientMetric& metric = add_series(family, node, plain.label, series.label_value);
-                metric.counter.value = metric.gauge.value = static_cast<double>((*figures)[StatLayout::of(series.stat)]);
+                metric.counter.value = metric.gauge.value =
+                    static_cast<double>((*figures)[StatLayout::of(series.stat)]);
             }
         }
     }
@@ -148,7 +149,7 @@ std::string format_metrics(std::span<const std::optional<StatSnapshot>> nodes) {
 }
 
 struct MetricsServer::Server {
-    std::shared_ptr<LiveFigures> figures;
+    std::shared_ptr<prometheus::Collectable> figures;
     prometheus::Exposer exposer;
 };
 
@@ -157,7 +158,8 @@ MetricsServer::MetricsServer(const std::string& host, std::uint16_t port, NodeId
     const bool is_ipv6 = host.find(':') != std::string::npos;
     const std::string address = is_ipv6 ? fmt::format("[{}]:{}", host, port) : fmt::format("{}:{}", host, port);
     try {
-        server_.reset(new Server{std::make_shared<LiveFigures>(node, std::move(take_snapshot)), prometheus::Exposer(address)});
+        server_.reset(
+            new Server{std::make_shared<LiveFigures>(node, std::move(take_snapshot)), prometheus::Exposer(address)});
     } catch (const std::runtime_error&) {
         throw std::runtime_error(
             fmt::format("cannot serve metrics on {}: the port is in use, or the address is not this host's", address));

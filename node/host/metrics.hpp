@@ -21,7 +21,8 @@ std::string format_metrics(std::span<const std::optional<StatSnapshot>> nodes);
 class MetricsServer {
 public:
     /// Throws `std::runtime_error` if it cannot listen.
-    MetricsServer(const std::string& host, std::uint16_t port, NodeId node, std::function<StatSnapshot()> take_snapshot);
+    MetricsServer(const std::string& host, std::uint16_t port, NodeId node,
+                  std::function<StatSnapshot()> take_snapshot);
     MetricsServer(const MetricsServer&) = delete;
     MetricsServer& operator=(const MetricsServer&) = delete;
     ~MetricsServer();

@@ -9,7 +9,6 @@
 #include <cstdlib>
 #include <iostream>
 #include <string>
-#include <system_error>
 #include <thread>
 #include <utility>
 #include <vector>
@@ -17,7 +16,6 @@
 #include "node/host/allocation_count.hpp"
 
 namespace mosaic::detail {
-namespace {
 
 NodeOptions options_from(const Settings& settings) {
     NodeOptions options{.id = static_cast<NodeId>(settings.node),
@@ -28,17 +26,6 @@ NodeOptions options_from(const Settings& settings) {
     return options;
 }
 
-std::string cannot_write_stats(const std::string& path) {
-    return fmt::format("--stats: cannot write '{}': {}", path, std::generic_category().message(errno));
-}
-
-}  // namespace
-
-void print_error(std::string_view text) {
-    const std::string line = fmt::format("mosaic: {}\n", text);
-    static_cast<void>(std::fwrite(line.data(), 1, line.size(), stderr));
-}
-
 void announce_orderly_end(const Settings& settings) {
     if (!settings.launcher_descriptor) return;
     while (write(*settings.launcher_descriptor, "", 1) < 0 && errno == EINTR) continue;
@@ -47,11 +34,7 @@ void announce_orderly_end(const Settings& settings) {
 ProcessHost::ProcessHost(const Program& program, Settings settings)
     : settings_(std::move(settings)), node_(program, options_from(settings_), *this) {
     if (settings_.launcher_descriptor) fcntl(*settings_.launcher_descriptor, F_SETFD, FD_CLOEXEC);
-    // Opened now, so that a bad path does not cost the user a whole run.
-    if (settings_.stats_file && settings_.node == 0) {
-        stats_file_ = std::fopen(settings_.stats_file->c_str(), "we");
-        if (stats_file_ == nullptr) throw UsageError(cannot_write_stats(*settings_.stats_file));
-    }
+    if (settings_.stats_file && settings_.node == 0) stats_file_.emplace(*settings_.stats_file);
     if (settings_.nodes > 1) cluster_.emplace(node_, settings_, [this](int status) { end_abruptly(status); });
     if (settings_.metrics_port) {
         const auto port = static_cast<std::uint16_t>(*settings_.metrics_port + settings_.node);
@@ -77,14 +60,9 @@ int ProcessHost::run_alone(std::span<const char* const> arguments) {
 }
 
 int ProcessHost::conclude(int status) {
-    if (stats_file_ != nullptr) {
-        const std::string text =
-            format_metrics(cluster_ ? cluster_->reports() : std::vector{std::optional(node_.snapshot())});
-        const bool written = std::fwrite(text.data(), 1, text.size(), stats_file_) == text.size();
-        if (std::fclose(std::exchange(stats_file_, nullptr)) != 0 || !written) {
-            print_error(cannot_write_stats(settings_.stats_file.value_or("")));
-            if (status == 0) status = status_failure;
-        }
+    if (stats_file_) {
+        status =
+            stats_file_->write(cluster_ ? cluster_->reports() : std::vector{std::optional(node_.snapshot())}, status);
     }
     announce_orderly_end(settings_);
     return status;

@@ -1,19 +1,18 @@
 #pragma once
 
-#include <cstdio>
-#include <memory>
 #include <optional>
 #include <span>
 
 #include "node/host/cluster_loop.hpp"
 #include "node/host/metrics.hpp"
+#include "node/host/print_error.hpp"
+#include "node/host/stats_file.hpp"
 #include "node/settings/settings.hpp"
 #include "runtime/node.hpp"
 
 namespace mosaic::detail {
 
-/// Writes one line to standard error, in mosaic's name.
-void print_error(std::string_view text);
+NodeOptions options_from(const Settings& settings);
 
 /// Tells the launcher, if there is one, that the status about to be returned is not an accident.
 void announce_orderly_end(const Settings& settings);
@@ -41,7 +40,7 @@ private:
 
     Settings settings_;
     Node node_;
-    std::FILE* stats_file_ = nullptr;
+    std::optional<StatsFile> stats_file_;
     std::optional<MetricsServer> metrics_;
     std::optional<ClusterLoop> cluster_;
 };

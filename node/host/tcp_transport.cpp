@@ -55,10 +55,11 @@ public:
         std::error_code error;
         const auto endpoints = resolve(transport_.sockets_->io, place, error);
         if (error) return fail(error);
-        asio::async_connect(socket_, endpoints, [self = shared_from_this()](std::error_code result, const tcp::endpoint&) {
-            if (result) return self->fail(result);
-            self->start();
-        });
+        asio::async_connect(socket_, endpoints,
+                            [self = shared_from_this()](std::error_code result, const tcp::endpoint&) {
+                                if (result) return self->fail(result);
+                                self->start();
+                            });
     }
 
     void start() {
@@ -173,7 +174,8 @@ std::uint16_t TcpTransport::listening_port() const { return sockets_->port; }
 
 Token TcpTransport::random_token() {
     Token token{};
-    if (getentropy(token.data(), token.size()) != 0) throw std::system_error(errno, std::generic_category(), "getentropy");
+    if (getentropy(token.data(), token.size()) != 0)
+        throw std::system_error(errno, std::generic_category(), "getentropy");
     return token;
 }
 

@@ -27,7 +27,8 @@ std::string_view as_text(const Token& token) { return {reinterpret_cast<const ch
 std::optional<std::string> Credentials::objection_to(const Hello& hello) const {
     const Terms& theirs = hello.terms;
     if (theirs.version != terms.version) {
-        return fmt::format("the protocol versions differ: {} against {} on node {}", theirs.version, terms.version, node);
+        return fmt::format("the protocol versions differ: {} against {} on node {}", theirs.version, terms.version,
+                           node);
     }
     if (theirs.fingerprint != terms.fingerprint) {
         return fmt::format("it is another program: the fingerprint is not that of node {}", node);
@@ -49,9 +50,9 @@ std::optional<std::string> Credentials::objection_to(const Hello& hello) const {
 
 Token Credentials::prove(Prover prover, const Hello& hello, const Token& challenge) const {
     const Terms& agreed = hello.terms;
-    const std::string transcript =
-        fmt::format("{} {} {} {} {} {} {} {}{}{}", label_of(prover), agreed.version, agreed.nodes, agreed.export_weight,
-                    hello.from, hello.to, hello.incarnation, as_text(hello.nonce), as_text(challenge), agreed.fingerprint);
+    const std::string transcript = fmt::format(
+        "{} {} {} {} {} {} {} {}{}{}", label_of(prover), agreed.version, agreed.nodes, agreed.export_weight, hello.from,
+        hello.to, hello.incarnation, as_text(hello.nonce), as_text(challenge), agreed.fingerprint);
     Token proof{};
     if (HMAC(EVP_sha256(), secret.data(), static_cast<int>(secret.size()),
              reinterpret_cast<const unsigned char*>(transcript.data()), transcript.size(),

@@ -45,14 +45,18 @@ Member::Member(Node& node, Transport& transport, const Place& coordinator, std::
 
 void Member::send_output() {
     node_.outbox.drain([&](NodeId peer, const BatchView& batch) {
-        if (is_running()) mesh_.send(peer, batch);
+        if (!is_running()) return;
+        if (tap != nullptr) tap->on_sent(node_.options.id, peer, batch);
+        mesh_.send(peer, batch);
     });
 }
 
 void Member::deliver() {
     if (!has_input()) return;
     mesh_.deliver([&](NodeId peer, const BatchView& batch) {
-        if (is_running()) node_.receive(peer, batch);
+        if (!is_running()) return;
+        if (tap != nullptr) tap->on_received(peer, node_.options.id, batch);
+        node_.receive(peer, batch);
     });
 }
 

@@ -14,6 +14,16 @@ namespace mosaic::detail {
 inline constexpr Duration forming_timeout = std::chrono::seconds(60);
 inline constexpr Duration ending_timeout = std::chrono::seconds(10);
 
+/// Is shown each batch as it leaves a node, and just before the other node acts on it.
+class BatchTap {
+public:
+    virtual void on_sent(NodeId from, NodeId to, const BatchView& batch) = 0;
+    virtual void on_received(NodeId from, NodeId to, const BatchView& batch) = 0;
+
+protected:
+    ~BatchTap() = default;
+};
+
 /// A node's part in its cluster: joining, carrying the node's batches, and agreeing on the end. Node 0 decides who is
 /// a member and when the program is over. One thread at a time may use it, and only `deliver` needs the node's own.
 class Member final : private MeshEvents {
@@ -47,6 +57,8 @@ public:
     [[nodiscard]] std::size_t neighbours() const noexcept { return neighbours_; }
 
     [[nodiscard]] Mesh& mesh() noexcept { return mesh_; }
+
+    BatchTap* tap = nullptr;
 
 private:
     enum class Stage : std::uint8_t { forming, running, stopping, ending, ended };

@@ -64,7 +64,8 @@ void Mesh::scan(NodeId peer) {
             }
             if (!control) continue;
             if (const auto* const refusal = std::get_if<Refusal>(&*control)) {
-                return lose(peer, Loss::broken, fmt::format("it refused node {}: {}", credentials_.node, refusal->reason));
+                return lose(peer, Loss::broken,
+                            fmt::format("it refused node {}: {}", credentials_.node, refusal->reason));
             }
             events_.on_control(peer, *control);
         }

@@ -25,7 +25,8 @@ void Mesh::dial(NodeId peer) {
     if (state.state != State::unlinked || !state.place) return;
     state.state = State::dialling;
     const std::shared_ptr<Wire> wire = transport_.dial(*state.place);
-    openings_.push_back({wire, Handshake(credentials_, *wire, transport_.random_token(), peer, state.place->incarnation),
+    openings_.push_back({wire,
+                         Handshake(credentials_, *wire, transport_.random_token(), peer, state.place->incarnation),
                          host_.now() + handshake_timeout});
     wire->flush();
 }

@@ -78,6 +78,14 @@ constexpr auto options = std::to_array<Option>({
      .value_name = "SIZE",
      .help = "Limit each node's heap, as in 64M (default none)",
      .store = store_heap_limit},
+    {.variable = variable::simulate,
+     .flag = "--simulate",
+     .value_name = "SEED",
+     .help = "Run all nodes in one process, as SEED decides; A..B tries each seed",
+     .store = [](Settings& settings, std::string_view value) { settings.simulate = parse_seeds(value); }},
+    {.variable = variable::replay_command,
+     .set_by = SetBy::launcher,
+     .store = [](Settings& settings, std::string_view value) { settings.replay_command = value; }},
     {.variable = "MOSAIC_LISTEN_HOST",
      .store = [](Settings& settings, std::string_view value) { settings.listen_host = parse_host(value); }},
     {.variable = variable::node,
@@ -126,6 +134,7 @@ void apply_variable(const Option& option, Settings& settings) {
 
 void check_metrics_ports(const Settings& settings) {
     if (!settings.metrics_port) return;
+    if (settings.simulate) throw UsageError("a simulation serves no metrics; use --stats in place of --metrics-port");
     const int last_port = *settings.metrics_port + settings.nodes - 1;
     if (last_port > std::numeric_limits<std::uint16_t>::max()) {
         throw UsageError("metrics port " + std::to_string(*settings.metrics_port) + ": node " +

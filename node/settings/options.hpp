@@ -18,6 +18,8 @@ inline constexpr const char* secret_file = "MOSAIC_SECRET_FILE";
 inline constexpr const char* listener_descriptor = "MOSAIC_LISTENER_FD";
 inline constexpr const char* launcher_descriptor = "MOSAIC_LAUNCHER_FD";
 inline constexpr const char* print_layout = "MOSAIC_PRINT_LAYOUT";
+inline constexpr const char* simulate = "MOSAIC_SIMULATE";
+inline constexpr const char* replay_command = "MOSAIC_REPLAY_COMMAND";
 }  // namespace variable
 
 /// `mosaic run` passes a user's variable on to its nodes. It drops a launcher's, which describes some other launch.
@@ -41,7 +43,7 @@ std::span<const Option> all_options();
 void apply_flag(const Option& option, std::string_view value, Settings& settings);
 void apply_variable(const Option& option, Settings& settings);
 
-/// Throws UsageError unless every node has a metrics port.
+/// Throws UsageError unless metrics are off or every node has a port for them.
 void check_metrics_ports(const Settings& settings);
 
 }  // namespace mosaic::detail

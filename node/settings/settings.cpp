@@ -20,7 +20,7 @@ void check_place(const Settings& settings) {
                          "': expected a number below " + variable::nodes + ", which is " +
                          std::to_string(settings.nodes));
     }
-    if (settings.nodes == 1) return;
+    if (settings.nodes == 1 || settings.simulate) return;
     require_for_cluster(variable::node, "this node's number", settings);
     require_for_cluster(variable::coordinator, "the HOST:PORT of node 0", settings);
     require_for_cluster(variable::secret_file, "a file with the secret that the nodes share", settings);

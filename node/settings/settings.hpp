@@ -28,6 +28,11 @@ struct Endpoint {
     std::uint16_t port = 0;
 };
 
+struct SeedRange {
+    std::uint64_t first = 0;
+    std::uint64_t last = 0;
+};
+
 struct Settings {
     int node = 0;
     int nodes = 1;
@@ -47,6 +52,10 @@ struct Settings {
     bool check_leaks = false;
     std::uint32_t export_weight = default_export_weight;
     std::optional<std::size_t> heap_limit;
+    /// Run all `nodes` in this process, once for each seed.
+    std::optional<SeedRange> simulate;
+    /// The launcher's command up to the seed, quoted for a shell.
+    std::string replay_command;
     /// Print the layout tables and run nothing.
     bool print_layout = false;
 };

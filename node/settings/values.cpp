@@ -66,6 +66,13 @@ std::size_t parse_size(std::string_view text) {
     return static_cast<std::size_t>(*count) << *shift;
 }
 
+SeedRange parse_seeds(std::string_view text) {
+    constexpr std::uint64_t most = std::numeric_limits<std::uint64_t>::max();
+    const std::size_t dots = text.find("..");
+    const std::uint64_t first = parse_unsigned(text.substr(0, dots), 0, most);
+    return {first, dots == std::string_view::npos ? first : parse_unsigned(text.substr(dots + 2), first, most)};
+}
+
 bool parse_switch(std::string_view text) {
     const std::string word = lower_case(text);
     if (word == "1" || word == "true" || word == "yes" || word == "on") return true;

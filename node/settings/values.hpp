@@ -30,6 +30,9 @@ std::uint16_t parse_port(std::string_view text);
 /// Bytes, or a whole number with K, M, G or T for a power of 1024.
 std::size_t parse_size(std::string_view text);
 
+/// SEED or FIRST..LAST.
+SeedRange parse_seeds(std::string_view text);
+
 bool parse_switch(std::string_view text);
 
 /// A name or an address. An IPv6 address comes back without its brackets, if it had any.

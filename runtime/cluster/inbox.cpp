@@ -61,6 +61,8 @@ void Inbox::receive_items(NodeId peer, BatchView& batch) {
 
 void Inbox::receive_after_teardown(const Item& item) {
     LeakAudit* const audit = node_.teardown.audit();
+    // A trace on the clock can free a cycle on a node that was found quiet. What follows from that no longer matters.
+    if (audit == nullptr && !is_program_work(item)) return;
     const auto* const held = std::get_if<Held>(&item);
     const auto* const release = std::get_if<Release>(&item);
     if (audit == nullptr || (held == nullptr && release == nullptr)) {

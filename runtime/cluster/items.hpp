@@ -94,6 +94,12 @@ inline bool is_work(const Item& item) noexcept {
     return !std::holds_alternative<Poll>(item) && !std::holds_alternative<Tally>(item);
 }
 
+/// Whether only a method can have caused the item, which a collector cannot.
+inline bool is_program_work(const Item& item) noexcept {
+    return std::holds_alternative<Send>(item) || std::holds_alternative<Create>(item) ||
+           std::holds_alternative<Connect>(item);
+}
+
 /// A stretch of a link's three sequences. Each item takes its load from the front of the other two, which may run
 /// ahead of the items but never behind.
 struct BatchView {

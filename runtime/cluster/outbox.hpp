@@ -30,6 +30,13 @@ public:
 
     [[nodiscard]] bool has_output() const noexcept { return waiting_.load(std::memory_order_relaxed); }
 
+    /// Calls `look(peer, batch view)` for what waits, and leaves it.
+    template <class Look>
+    void peek(Look look) {
+        const std::scoped_lock lock(guard_);
+        for (const NodeId peer : filled_) look(peer, batches_[peer].view());
+    }
+
     /// Calls `take(peer, batch view)` for each peer that has items, in the order in which they were first used.
     template <class Take>
     void drain(Take take) {

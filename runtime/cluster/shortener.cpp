@@ -42,6 +42,7 @@ bool Shortener::retire(Header& proxy) {
     const Header* const shortcut = import.shortcut;
     // If the stream is imported again its messages take the long way, and must not overtake those on the shortcut.
     if (shortcut != nullptr && import.used && shortcut->is_proxy() && shortcut->home != proxy.home) {
+        node_.stats.add(Stat::shortcuts_fenced);
         retain(proxy);
         send_probe(proxy, Route::retiring, *shortcut);
         return false;
@@ -62,7 +63,8 @@ void Shortener::receive(const Probe& probe, NodeId peer) {
 
 Probe Shortener::probe_item(const Header& proxy, Message& message) {
     Probe item;
-    ProbeMessage::consume(message, [&](std::uint64_t ticket, NodeId asker) { item = {target_of(proxy), ticket, asker}; });
+    ProbeMessage::consume(message,
+                          [&](std::uint64_t ticket, NodeId asker) { item = {target_of(proxy), ticket, asker}; });
     return item;
 }
 

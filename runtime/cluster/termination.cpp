@@ -111,8 +111,8 @@ void Termination::enter(Stage stage, Task task) {
 void Termination::receive(const Poll& poll, NodeId peer) {
     if (peer != 0 || owes_tally_) throw ProtocolError("it polls out of turn");
     const bool needs_audit = poll.task == Task::audit || poll.task == Task::report_leaks;
-    const bool possible = needs_audit ? node_.teardown.audit() != nullptr
-                                      : poll.task == Task::count || !node_.teardown.has_begun();
+    const bool possible =
+        needs_audit ? node_.teardown.audit() != nullptr : poll.task == Task::count || !node_.teardown.has_begun();
     if (!possible) throw ProtocolError("it asks for a stage of the program's end out of order");
     task_ = poll.task;
     owes_tally_ = true;

@@ -26,6 +26,8 @@ public:
 
     [[nodiscard]] Instant next_deadline() const noexcept;
 
+    [[nodiscard]] bool is_about_to_tear_down() const noexcept { return task_ == Task::tear_down; }
+
     /// These two throw `ProtocolError`.
     void receive(const Poll& poll, NodeId peer);
     void receive(const Tally& tally, NodeId peer);

@@ -29,7 +29,9 @@ void Transmitter::post_call(NodeId peer, Carrier carrier, Message& message, int 
                     {static_cast<std::uint32_t>(size.bytes), static_cast<std::uint32_t>(size.ids)}};
     // Before the outbox is locked, as an export may itself post an item.
     if (size.ids != 0) {
-        auto export_id = [&](object& id) { exported_.push_back(node_.references.export_id(IdAccess::header(id), peer)); };
+        auto export_id = [&](object& id) {
+            exported_.push_back(node_.references.export_id(IdAccess::header(id), peer));
+        };
         arguments.visit_ids(message, IdVisitor(&export_id));
     }
     node_.outbox.add(peer, [&](Batch& batch) {

@@ -13,9 +13,7 @@ namespace {
 
 using namespace std::chrono_literals;
 
-/// Cycles that are dropped while the heap does not grow are found by a trace on the clock. It waits for at least
-/// this long, and for this many times the length of the last trace.
-constexpr Duration timed_trace_interval = 1s;
+/// A trace on the clock waits for at least this many times the length of the last trace.
 constexpr int timed_trace_spacing = 100;
 
 /// Memory that stays unused for a whole interval goes back to the system.
@@ -28,7 +26,7 @@ Collector::Collector(Node& node)
     : node_(node),
       copier_(node.slots, node.stats),
       now_(node.host.now()),
-      next_timed_trace_(now_ + timed_trace_interval),
+      last_trace_end_(now_),
       next_trim_(now_ + trim_interval) {}
 
 template <class Work>
@@ -74,7 +72,7 @@ bool Collector::is_trace_due(std::size_t heap) {
     low_water_ = std::min(low_water_, held);
     if (node_.pace.force_trace || held - low_water_ > std::max(node_.pace.trace_floor_bytes, low_water_)) return true;
     // A trace would first finish, in one pause, what the reclaimer is doing in steps.
-    return changed_ && now_ >= next_timed_trace_ && !node_.reclaimer.has_work();
+    return changed_ && now_ >= next_timed_trace() && !node_.reclaimer.has_work();
 }
 
 bool Collector::is_copy_due() const noexcept {
@@ -93,8 +91,12 @@ void Collector::trace() {
     node_.stats.add(Stat::trace_collections);
 
     low_water_ = heap_bytes() - node_.slots.gap_bytes();
-    const Instant end = node_.host.now();
-    next_timed_trace_ = end + std::max(timed_trace_interval, timed_trace_spacing * (end - start));
+    last_trace_end_ = node_.host.now();
+    last_trace_length_ = last_trace_end_ - start;
+}
+
+Instant Collector::next_timed_trace() const noexcept {
+    return last_trace_end_ + std::max(node_.pace.timed_trace_interval, timed_trace_spacing * last_trace_length_);
 }
 
 void Collector::collect_fully() {
@@ -113,9 +115,10 @@ void Collector::enforce_limit() {
     collect_fully();
     const std::size_t heap = heap_bytes();
     if (heap <= node_.options.heap_limit) return;
-    node_.fail(fmt::format("node {} is past its heap limit: {} bytes are in use after a full collection, "
-                           "with {} live actors, and --heap-limit is {} bytes",
-                           node_.options.id, heap, node_.stats.get(Stat::actors_live), node_.options.heap_limit));
+    node_.fail(
+        fmt::format("node {} is past its heap limit: {} bytes are in use after a full collection, "
+                    "with {} live actors, and --heap-limit is {} bytes",
+                    node_.options.id, heap, node_.stats.get(Stat::actors_live), node_.options.heap_limit));
     node_.verdict = 1;
 }
 
@@ -135,7 +138,7 @@ void Collector::trim() {
 
 Instant Collector::next_deadline() const noexcept {
     const bool may_trim = node_.pages.has_spare() || outside_high_water_ > outside_trim_floor_bytes;
-    return std::min(changed_ ? next_timed_trace_ : never, may_trim ? next_trim_ : never);
+    return std::min(changed_ ? next_timed_trace() : never, may_trim ? next_trim_ : never);
 }
 
 }  // namespace mosaic::detail

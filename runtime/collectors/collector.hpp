@@ -30,6 +30,7 @@ private:
     [[nodiscard]] std::size_t heap_bytes() const;
     [[nodiscard]] bool is_trace_due(std::size_t heap);
     [[nodiscard]] bool is_copy_due() const noexcept;
+    [[nodiscard]] Instant next_timed_trace() const noexcept;
     void trace();
     void enforce_limit();
     void trim();
@@ -42,7 +43,8 @@ private:
     std::size_t low_water_ = 0;
     /// Whether anything that could make garbage has happened since the last trace.
     bool changed_ = false;
-    Instant next_timed_trace_;
+    Instant last_trace_end_;
+    Duration last_trace_length_{0};
     Instant next_trim_;
     std::size_t outside_high_water_ = 0;
 };

@@ -15,6 +15,7 @@ void Teardown::run() {
     });
     holder_ = nullptr;
     node_.stats.set(Stat::slot_bytes, node_.slots.moving_bytes() + node_.slots.pinned_bytes());
+    finished_ = true;
 }
 
 void Teardown::end_actor(Header& actor) noexcept {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <memory>
 
 #include "runtime/collectors/leak_audit.hpp"
@@ -14,6 +15,9 @@ public:
     explicit Teardown(Node& node) noexcept : node_(node) {}
 
     [[nodiscard]] bool has_begun() const noexcept { return begun_; }
+
+    /// Any thread may ask.
+    [[nodiscard]] bool has_finished() const noexcept { return finished_.load(); }
 
     /// Runs the destructors of the remaining actors. The node must be quiet.
     void run();
@@ -32,6 +36,7 @@ private:
 
     Node& node_;
     bool begun_ = false;
+    std::atomic<bool> finished_ = false;
     std::unique_ptr<LeakAudit> audit_;
     /// The object whose references are being released, while that is all that can release any.
     const Header* holder_ = nullptr;

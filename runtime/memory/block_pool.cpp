@@ -36,7 +36,8 @@ struct BlockPool::Shelf {
     }
 
     void unlink(PoolPage& page) noexcept {
-        (page.previous_with_room != nullptr ? page.previous_with_room->next_with_room : with_room) = page.next_with_room;
+        (page.previous_with_room != nullptr ? page.previous_with_room->next_with_room : with_room) =
+            page.next_with_room;
         if (page.next_with_room != nullptr) page.next_with_room->previous_with_room = page.previous_with_room;
     }
 

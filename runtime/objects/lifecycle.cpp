@@ -47,6 +47,8 @@ void run_destructor(Node& node, Header& actor) noexcept {
 }
 
 void destroy_slots(Node& node, Header& actor) noexcept {
+    // A slot's destructor can reach `self` too, through a captured `this`.
+    BlockPrefix::of(actor.slots).set_owner(nullptr);
     if (const auto destroy = class_of(node, actor).destroy) destroy(actor.slots);
     node.slots.free(actor, std::exchange(actor.slots, nullptr));
     actor.kind = Kind::failed;
@@ -60,8 +62,8 @@ void report_exception(Node& node, const Header& actor, std::string_view place) n
         cause = exception.what();
     } catch (...) {  // NOLINT(bugprone-empty-catch): `cause` covers it.
     }
-    node.fail(fmt::format("actor {} failed in {} on node {}: {}", class_of(node, actor).name, place, node.options.id,
-                          cause));
+    node.fail(
+        fmt::format("actor {} failed in {} on node {}: {}", class_of(node, actor).name, place, node.options.id, cause));
 }
 
 }  // namespace mosaic::detail

@@ -116,6 +116,7 @@ void Router::bind(Header& stream, Header& end) {
     stream.kind = Kind::bound_stream;
     stream.forward = &end;
     retain(end);
+    if (end.kind == Kind::stream_proxy) node_.stats.add(Stat::streams_bound_to_remote_streams);
     if (end.kind == Kind::open_stream) {
         end.buffer.append(buffer);
     } else {

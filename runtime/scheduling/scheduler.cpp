@@ -7,25 +7,28 @@
 namespace mosaic::detail {
 
 std::size_t Scheduler::run(std::size_t limit) {
+    node_.may_send = true;
+    const std::size_t count = limit - run_while(limit);
+    node_.may_send = false;
+    messages_run_ += count;
+    return count;
+}
+
+std::size_t Scheduler::run_while(std::size_t left) {
     Node& node = node_;
-    std::size_t left = limit;
-    node.may_send = true;
     while (RunQueue::Level* const level = node.queue.highest()) {
         running_priority_ = node.queue.priority_of(*level);
         // While the occupancy stays the same this level stays the highest, and the search is off the hot path.
         const std::uint64_t occupancy = node.queue.occupancy();
         while (Message* const message = level->pop()) {
             message->method->run(node, *message);
-            if (--left == 0 || node.interrupted.load(std::memory_order_relaxed)) [[unlikely]] {
-                node.may_send = false;
-                return limit - left;
-            }
+            if (--left == 0 || node.interrupted.load(std::memory_order_relaxed)) [[unlikely]]
+                return left;
             if (node.queue.occupancy() != occupancy) [[unlikely]]
                 break;
         }
     }
-    node.may_send = false;
-    return limit - left;
+    return left;
 }
 
 void Scheduler::divert(Message& message) {

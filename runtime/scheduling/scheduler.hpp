@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 
 #include <mosaic/detail/message.hpp>
 
@@ -19,9 +20,15 @@ public:
     /// Takes the message that is being run, whose target is not a working actor of its method's class.
     void divert(Message& message);
 
+    [[nodiscard]] std::uint64_t messages_run() const noexcept { return messages_run_; }
+
 private:
+    /// Returns how much of `left` is left.
+    std::size_t run_while(std::size_t left);
+
     Node& node_;
     int running_priority_ = 0;
+    std::uint64_t messages_run_ = 0;
 };
 
 }  // namespace mosaic::detail

@@ -9,8 +9,7 @@
 #include <utility>
 #include <vector>
 
-#include <mosaic/detail/describe.hpp>
-#include <mosaic/detail/send.hpp>
+#include <mosaic/detail/glue.hpp>
 #include <mosaic/error.hpp>
 #include <mosaic/object.hpp>
 #include <mosaic/process.hpp>

@@ -61,7 +61,12 @@ constexpr MethodInfo describe_method(const char* name, std::uint32_t index) {
     using Signature = decltype(signature_of(member));
     using Slots = std::remove_pointer_t<typename Signature::first_type>;
     using Body = std::remove_pointer_t<typename Signature::second_type>;
-    return {run_method<member, class_index, Slots, Body>, nullptr, &Body::operations, name, index, class_index,
+    return {run_method<member, class_index, Slots, Body>,
+            nullptr,
+            &Body::operations,
+            name,
+            index,
+            class_index,
             Role::method};
 }
 

@@ -11,15 +11,15 @@ struct Import;
 
 /// What a header stands for, and so which member of its union is in use.
 enum class Kind : std::uint8_t {
-    vacant,         ///< On the free list.
-    actor,          ///< `slots`
-    failed,         ///< `slots`, or null if the constructor threw. Drops its messages.
-    newborn,        ///< `buffer`: the constructor, then messages of its priority.
-    expected,       ///< `buffer`: a third node named this actor before its creation arrived.
-    open_stream,    ///< `buffer`
-    bound_stream,   ///< `forward`, of which it owns one count.
-    actor_proxy,    ///< `import`
-    stream_proxy,   ///< `import`
+    vacant,        ///< On the free list.
+    actor,         ///< `slots`
+    failed,        ///< `slots`, or null if the constructor threw. Drops its messages.
+    newborn,       ///< `buffer`: the constructor, then messages of its priority.
+    expected,      ///< `buffer`: a third node named this actor before its creation arrived.
+    open_stream,   ///< `buffer`
+    bound_stream,  ///< `forward`, of which it owns one count.
+    actor_proxy,   ///< `import`
+    stream_proxy,  ///< `import`
 };
 
 /// One local reference counts 1 and one unit of exported weight counts this much: the paper's M.

@@ -22,11 +22,11 @@ template <class T>
 concept Collection = std::is_same_v<T, std::string> || StdSequence<T> || StdSet<T> || StdMap<T>;
 
 template <class T>
-concept NumberBlock = (std::is_same_v<T, std::string> || InstanceOf<T, std::vector> ||
-                       StdArray<T>)&&Number<std::remove_cv_t<typename T::value_type>>;
+concept NumberBlock = (std::is_same_v<T, std::string> || InstanceOf<T, std::vector> || StdArray<T>) &&
+                      Number<std::remove_cv_t<typename T::value_type>>;
 
 template <class T>
-concept EmptyAggregate = (StdArray<T> || StdTuple<T>)&&std::tuple_size<T>::value == 0;
+concept EmptyAggregate = (StdArray<T> || StdTuple<T>) && std::tuple_size<T>::value == 0;
 
 /// A comparator or hash with state would arrive without it.
 template <class T>
@@ -40,9 +40,8 @@ struct IsUnsendable
 
 /// Whether a parameter declared with type T can travel. References to const and rvalue references mean a value.
 template <class T>
-inline constexpr bool is_sendable =
-    !any_part<IsUnsendable, std::remove_cvref_t<T>>() &&
-    (!std::is_lvalue_reference_v<T> || std::is_const_v<std::remove_reference_t<T>>);
+inline constexpr bool is_sendable = !any_part<IsUnsendable, std::remove_cvref_t<T>>() &&
+                                    (!std::is_lvalue_reference_v<T> || std::is_const_v<std::remove_reference_t<T>>);
 
 template <class T>
 void measure_value(const T& value, ArgumentSize& size) {

@@ -1,0 +1,211 @@
+#include "node/simulator/simulation.hpp"
+
+#include <fmt/core.h>
+
+#include <cstdlib>
+
+#include "node/simulator/habits.hpp"
+
+namespace mosaic::detail {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr Duration latest_boot = 100ms;
+constexpr const char* simulated_secret = "the secret of a simulation";
+
+/// Weights are checked about this often, and more rarely as the objects to weigh grow many.
+constexpr std::uint64_t events_per_weighing = 8;
+constexpr std::uint64_t objects_weighed_per_event = 4;
+
+/// For each node. Far more than a cluster needs to notice that nothing is left to do.
+constexpr std::uint64_t tolerated_idle_turns = 20'000;
+
+std::uint64_t live_headers(const Node& node) { return node.headers.allocated() - node.headers.freed(); }
+
+/// Grows with everything that a node does, apart from polling and collecting in vain.
+std::uint64_t progress_of(const Node& node) {
+    return node.scheduler.messages_run() + node.headers.freed() + node.inbox.work_received() +
+           node.transmitter.work_sent() + node.stats.get(Stat::messages_dropped);
+}
+
+}  // namespace
+
+class Simulation::Machine final : public Host {
+public:
+    Machine(Simulation& simulation, const Program& program, const NodeOptions& options)
+        : simulation_(simulation),
+          habits(simulation.chance_, simulation.options_.stress),
+          node(program, options, *this) {}
+
+    Instant now() override { return simulation_.timeline_.now(); }
+    // All nodes share the C++ allocator, and what it says would depend on more than the seed.
+    std::size_t outside_bytes() override { return 0; }
+    void trim_outside_memory() override {}
+    void report(std::string_view text) override { simulation_.stage_.report(text); }
+    [[noreturn]] void exit(int status) override {
+        simulation_.stage_.exit(status);
+        std::abort();
+    }
+
+private:
+    Simulation& simulation_;
+
+public:
+    Habits habits;
+    Node node;
+    /// Empty until the node has booted.
+    std::optional<Member> member;
+    /// A turn that was scheduled for any other time is stale.
+    Instant next_turn = never;
+    /// Whether that turn is for work in hand, which new events do not hurry.
+    bool is_busy = false;
+    bool has_ended = false;
+};
+
+Simulation::Simulation(const Program& program, const SimulationOptions& options, Stage& stage)
+    : options_(options),
+      stage_(stage),
+      chance_(options.seed),
+      network_(timeline_, chance_, options.nodes.nodes,
+               [this](NodeId node) {
+                   Machine& machine = *machines_[node];
+                   if (std::exchange(machine.is_busy, true)) return;
+                   wake(machine, timeline_.now() + machine.habits.next_pause());
+               }),
+      traffic_(timeline_) {
+    const Duration spread = chance_.scale(latest_boot);
+    NodeOptions each = options.nodes;
+    for (each.id = 0; each.id < each.nodes; ++each.id) {
+        Machine& machine = *machines_.emplace_back(std::make_unique<Machine>(*this, program, each));
+        nodes_.push_back(&machine.node);
+        timeline_.schedule(timeline_.now() + chance_.up_to(spread), [this, &machine] { boot(machine); });
+    }
+}
+
+Simulation::~Simulation() = default;
+
+void Simulation::boot(Machine& machine) {
+    Member& member = machine.member.emplace(machine.node, network_.transport_of(machine.node.options.id),
+                                            Network::place_of(0), simulated_secret);
+    member.tap = &traffic_;
+    member.mesh().frame_limits = machine.habits.frame_limits();
+    wake(machine, timeline_.now());
+}
+
+void Simulation::wake(Machine& machine, Instant when) {
+    when = std::max(when, timeline_.now());
+    if (when >= machine.next_turn) return;
+    machine.next_turn = when;
+    timeline_.schedule(when, [this, &machine] {
+        if (machine.next_turn == timeline_.now() && !machine.has_ended) take_turn(machine);
+    });
+}
+
+int Simulation::run() {
+    while (ended_ < machines_.size()) {
+        if (!timeline_.advance()) throw SimulationFault("every node is waiting, and the end was never declared");
+        check_weights_if_due();
+    }
+    const std::optional<int> status = machines_.front()->member->outcome();
+    for (const std::unique_ptr<Machine>& machine : machines_) {
+        if (machine->member->outcome() != status) throw SimulationFault("the nodes end with different statuses");
+    }
+    return *status;
+}
+
+void Simulation::take_turn(Machine& machine) {
+    Member& member = *machine.member;
+    machine.next_turn = never;
+    member.check_deadlines(timeline_.now());
+    const bool busy = member.is_running() && run_node(machine);
+    if (member.outcome()) {
+        machine.has_ended = true;
+        ++ended_;
+        return;
+    }
+    machine.is_busy = busy;
+    const Instant deadline =
+        std::min(member.next_deadline(), member.is_running() ? machine.node.next_deadline() : never);
+    wake(machine, busy ? timeline_.now() + machine.habits.next_pause() : deadline);
+}
+
+bool Simulation::run_node(Machine& machine) {
+    Node& node = machine.node;
+    Member& member = *machine.member;
+    const NodeScope scope(node);
+    stage_.enter(node.options.id);
+    if (node.options.id == 0 && !std::exchange(started_, true)) node.start(options_.arguments);
+
+    const std::uint64_t progress_before = progress_of(node);
+    if (machine.habits.receives_now()) member.deliver();
+    if (!winding_up_ && node.termination.is_about_to_tear_down()) check_end_is_not_early();
+    node.pace = machine.habits.next_pace(live_headers(node));
+    const bool was_quiet = node.is_quiet();
+    // Or one forced copy after another would keep an idle node awake.
+    if (was_quiet) node.pace.force_copy = false;
+    const auto traces = [&] { return node.stats.get(Stat::trace_collections); };
+    const std::uint64_t traces_before = traces();
+    const std::uint64_t progress_before_step = progress_of(node);
+    const bool busy = node.step();
+    woke_by_itself_ =
+        woke_by_itself_ || (was_quiet && traces() != traces_before && progress_of(node) != progress_before_step);
+    if (node.verdict) {
+        winding_up_ = true;
+        member.stop(*node.verdict);
+    }
+    if (!busy || machine.habits.sends_now()) member.send_output();
+
+    timeline_.record((progress_of(node) << 16U) | node.options.id);
+    timeline_.record(node.headers.allocated() + node.stats.get(Stat::bytes_copied));
+    check_end_is_coming(progress_of(node) - progress_before);
+    return busy || member.has_input() || node.outbox.has_output();
+}
+
+void Simulation::check_end_is_not_early() {
+    traffic_.check_weights(nodes_);
+    winding_up_ = true;
+    bool is_settled = traffic_.work_in_flight() == 0;
+    bool is_over = traffic_.program_work_in_flight() == 0;
+    for (Node* const node : nodes_) {
+        is_settled = is_settled && node->is_quiet();
+        node->outbox.peek([&](NodeId /*peer*/, const BatchView& batch) {
+            is_settled = is_settled && std::ranges::none_of(batch.items, is_work);
+            is_over = is_over && std::ranges::none_of(batch.items, is_program_work);
+        });
+    }
+    const bool may_be_unsettled = woke_by_itself_ && !options_.nodes.check_leaks;
+    if (!is_over || !(is_settled || may_be_unsettled)) {
+        throw SimulationFault("the end was declared while work was queued or in flight");
+    }
+    stage_.on_teardown(is_settled);
+}
+
+void Simulation::check_end_is_coming(std::uint64_t progress) {
+    idle_turns_ = progress != 0 || traffic_.work_in_flight() != 0 ? 0 : idle_turns_ + 1;
+    if (idle_turns_ > tolerated_idle_turns * machines_.size()) {
+        throw SimulationFault("nothing is left to do, and the end is never declared");
+    }
+}
+
+void Simulation::check_weights_if_due() {
+    if (winding_up_ || timeline_.happened() < next_weighing_) return;
+    traffic_.check_weights(nodes_);
+    std::uint64_t objects = traffic_.work_in_flight() + links().links;
+    for (const Node* const node : nodes_) objects += node->headers.index_limit() / 16 + live_headers(*node);
+    next_weighing_ = timeline_.happened() + events_per_weighing + (objects / objects_weighed_per_event);
+}
+
+MeshCounts Simulation::links() const {
+    MeshCounts total;
+    for (const std::unique_ptr<Machine>& machine : machines_) {
+        if (!machine->member) continue;
+        total.links += machine->member->mesh().counts().links;
+        total.crossed_dials += machine->member->mesh().counts().crossed_dials;
+    }
+    // Both ends count a link.
+    total.links /= 2;
+    return total;
+}
+
+}  // namespace mosaic::detail

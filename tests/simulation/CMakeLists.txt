@@ -1,0 +1,25 @@
+find_package(rapidcheck REQUIRED)
+
+add_library(workload STATIC oracle.cpp performer.cpp script.cpp trial.cpp)
+mosaic_translate(workload cell.mos)
+target_link_libraries(workload PUBLIC mosaic_simulator)
+set_target_properties(workload PROPERTIES UNITY_BUILD ${MOSAIC_UNITY})
+
+add_executable(sweep sweep.cpp)
+target_link_libraries(sweep PRIVATE workload)
+set_target_properties(sweep PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+
+# Fixed seeds, in two halves that run side by side. Instrumented code is much slower.
+if(MOSAIC_SANITIZE)
+    set(ranges "1 100" "101 200")
+else()
+    set(ranges "1 4000" "4001 8000")
+endif()
+foreach(range IN LISTS ranges)
+    separate_arguments(range)
+    list(JOIN range ".." name)
+    add_test(NAME simulation/seeds_${name} COMMAND sweep ${range})
+    set_tests_properties(simulation/seeds_${name} PROPERTIES TIMEOUT 600 ENVIRONMENT ASAN_OPTIONS=abort_on_error=1)
+endforeach()
+
+mosaic_unit_test(simulation_test SOURCES simulation_test.cpp LIBRARIES workload rapidcheck)

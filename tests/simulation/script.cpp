@@ -1,0 +1,55 @@
+#include "tests/simulation/script.hpp"
+
+#include <array>
+#include <limits>
+#include <ostream>
+
+#include "node/simulator/chance.hpp"
+
+namespace mosaic::testing {
+namespace {
+
+constexpr auto verbs = static_cast<std::size_t>(Verb::count);
+constexpr std::array<const char*, verbs> verb_names = {"create", "open_stream", "send",    "burst",        "store",
+                                                       "move",   "drop",        "forward", "make_cycle",   "connect",
+                                                       "duel",   "rally",       "hide",    "store_global", "yield"};
+
+}  // namespace
+
+Script script_for(std::uint64_t seed) {
+    detail::Chance chance(~seed);
+    constexpr std::array<std::uint32_t, 6> weights = {2, 2, 3, 8, 1U << 20U, std::numeric_limits<std::uint32_t>::max()};
+    Script script{.seed = seed,
+                  .nodes = static_cast<int>(1 + chance.scale(15)),
+                  .export_weight = weights[chance.below(weights.size())],
+                  .stress = chance.one_in(5),
+                  .check_leaks = !chance.one_in(4),
+                  .width = static_cast<int>(chance.scale(16)),
+                  .steps = {}};
+
+    // Each script favours some verbs and lacks others: a rare state needs the absence of what would undo it.
+    std::vector<Verb> bag = {Verb::create, Verb::send, Verb::yield};
+    for (std::size_t index = 0; index < verbs; ++index) {
+        const auto verb = static_cast<Verb>(index);
+        const bool pins_garbage = verb == Verb::hide || verb == Verb::store_global;
+        if (!chance.one_in(pins_garbage ? 2 : 4)) bag.insert(bag.end(), chance.scale(pins_garbage ? 2 : 8), verb);
+    }
+    // Short methods leave time for things to die and for frames to cross between the steps.
+    bag.insert(bag.end(), chance.scale(bag.size()), Verb::yield);
+    const auto operand = [&] { return static_cast<std::uint8_t>(chance.next()); };
+    script.steps.resize(20 + chance.below(500));
+    for (Step& step : script.steps) step = {bag[chance.below(bag.size())], operand(), operand(), operand()};
+    return script;
+}
+
+std::ostream& operator<<(std::ostream& out, const Script& script) {
+    out << std::boolalpha << "Script{" << script.seed << "U, " << script.nodes << ", " << script.export_weight << ", "
+        << script.stress << ", " << script.check_leaks << ", " << script.width << ", {";
+    for (const Step& step : script.steps) {
+        out << "{Verb::" << verb_names[static_cast<std::size_t>(step.verb)] << ", " << +step.first << ", "
+            << +step.second << ", " << +step.third << "}, ";
+    }
+    return out << "}}";
+}
+
+}  // namespace mosaic::testing

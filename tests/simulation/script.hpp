@@ -1,0 +1,54 @@
+// A random workload. Whichever actor runs next performs the next few steps, on the IDs that it happens to hold.
+#pragma once
+
+#include <cstdint>
+#include <iosfwd>
+#include <vector>
+
+namespace mosaic::testing {
+
+enum class Verb : std::uint8_t {
+    create,  ///< An actor, on any node, with some IDs for its constructor.
+    open_stream,
+    send,        ///< A message with some IDs.
+    burst,       ///< Several messages through one ID.
+    store,       ///< A copy of an ID into a slot.
+    move,        ///< An ID from one slot to another.
+    drop,        ///< What a slot holds.
+    forward,     ///< A slot's ID, moved into a message.
+    make_cycle,  ///< Two new actors that hold each other.
+    connect,
+    duel,   ///< Has two actors connect a stream and another ID in opposite directions.
+    rally,  ///< Two actors pass a stream to and fro. They send through it, keep it, drop it and connect it.
+    hide,   ///< An ID into a slot that no layout table sees.
+    store_global,
+    yield,  ///< Ends the method.
+    count,
+};
+
+/// The operands choose among what is at hand, by remainder, so any numbers make a valid step.
+struct Step {
+    Verb verb = Verb::yield;
+    std::uint8_t first = 0;
+    std::uint8_t second = 0;
+    std::uint8_t third = 0;
+};
+
+struct Script {
+    std::uint64_t seed = 0;
+    int nodes = 2;
+    std::uint32_t export_weight = 2;
+    bool stress = false;
+    bool check_leaks = true;
+    /// How many deliverable messages the workload tries to keep under way.
+    int width = 1;
+    std::vector<Step> steps;
+};
+
+/// The script that a sweep runs for this seed.
+Script script_for(std::uint64_t seed);
+
+/// As a C++ initialiser, for pasting into a test.
+std::ostream& operator<<(std::ostream& out, const Script& script);
+
+}  // namespace mosaic::testing

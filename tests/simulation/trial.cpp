@@ -1,0 +1,104 @@
+#include "tests/simulation/trial.hpp"
+
+#include <cstdlib>
+#include <optional>
+
+#include <mosaic/process.hpp>
+
+#include "node/simulator/simulation.hpp"
+#include "tests/simulation/oracle.hpp"
+#include "tests/simulation/performer.hpp"
+
+namespace mosaic::testing {
+namespace {
+
+using detail::Stat;
+
+detail::SimulationOptions options_for(const Script& script) {
+    return {.seed = script.seed,
+            .nodes = {.nodes = static_cast<detail::NodeId>(script.nodes),
+                      .export_weight = script.export_weight,
+                      .check_leaks = script.check_leaks},
+            .arguments = {},
+            .stress = script.stress};
+}
+
+class Trial final : private detail::Stage {
+public:
+    explicit Trial(const Script& script)
+        : script_(script),
+          performer_(script, oracle_),
+          simulation_(detail::linked_program(), options_for(script), *this) {}
+    Trial(const Trial&) = delete;
+    Trial& operator=(const Trial&) = delete;
+    ~Trial() { performer_.drop_globals(); }
+
+    Verdict run() {
+        try {
+            const int status = simulation_.run();
+            oracle_.on_end(script_.check_leaks ? std::optional(leak_reported_) : std::nullopt);
+            if (status != (leak_reported_ ? 1 : 0)) oracle_.fail("the status is " + std::to_string(status));
+        } catch (const detail::SimulationFault& fault) {
+            oracle_.fail(fault.what());
+        }
+        return {oracle_.fault(), simulation_.timeline().hash(), coverage()};
+    }
+
+private:
+    void enter(detail::NodeId /*node*/) override {}
+
+    void on_teardown(bool is_settled) override {
+        ended_unsettled_ = !is_settled;
+        oracle_.on_teardown();
+        if (is_settled) oracle_.check_garbage_is_gone(script_.check_leaks, total(Stat::streams_live));
+    }
+
+    void report(std::string_view text) override {
+        const bool is_leak = text.starts_with("leak on node") && text.find("weight") == std::string_view::npos;
+        leak_reported_ = leak_reported_ || is_leak;
+        if (!is_leak) oracle_.fail(std::string(text));
+    }
+
+    [[noreturn]] void exit(int /*status*/) override { std::abort(); }
+
+    [[nodiscard]] std::uint64_t total(Stat stat) const {
+        std::uint64_t sum = 0;
+        for (const detail::Node* const node : simulation_.nodes()) sum += node->stats.get(stat);
+        return sum;
+    }
+
+    [[nodiscard]] Coverage coverage() const {
+        const detail::TrafficCounts& traffic = simulation_.traffic();
+        return {{"weight exhausted", total(Stat::weight_exhausted)},
+                {"weight spilled from a counter", total(Stat::weight_spilled)},
+                {"ID came home", total(Stat::ids_came_home)},
+                {"re-import while a release is in flight", traffic.reimports},
+                {"opposite connects", performer_.opposite_connects()},
+                {"stream bound to a remote stream", total(Stat::streams_bound_to_remote_streams)},
+                {"route shortened", total(Stat::routes_shortened)},
+                {"shortening with messages on the old route", total(Stat::routes_fenced)},
+                {"shortcut cleared before it is forgotten", total(Stat::shortcuts_fenced)},
+                {"creation overtaken by a third node", total(Stat::actors_expected)},
+                {"cycle collected", total(Stat::reclaimed_by_trace)},
+                {"mark-sweep in the middle of a copy", total(Stat::slide_collections)},
+                {"message dropped with its stream", total(Stat::messages_dropped)},
+                {"header index reused", traffic.reused_indexes},
+                {"arguments split across frames", traffic.split_loads},
+                {"two nodes dialled each other", simulation_.links().crossed_dials},
+                {"trace on the clock as the program ends", static_cast<std::uint64_t>(ended_unsettled_)},
+                {"leak reported", static_cast<std::uint64_t>(leak_reported_)}};
+    }
+
+    const Script& script_;
+    Oracle oracle_;
+    Performer performer_;
+    detail::Simulation simulation_;
+    bool leak_reported_ = false;
+    bool ended_unsettled_ = false;
+};
+
+}  // namespace
+
+Verdict try_script(const Script& script) { return Trial(script).run(); }
+
+}  // namespace mosaic::testing
