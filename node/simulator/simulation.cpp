@@ -142,8 +142,9 @@ bool Simulation::run_node(Machine& machine) {
     if (!winding_up_ && node.termination.is_about_to_tear_down()) check_end_is_not_early();
     node.pace = machine.habits.next_pace(live_headers(node));
     const bool was_quiet = node.is_quiet();
-    // Or one forced copy after another would keep an idle node awake.
+    // Or it would never fall asleep: each forced copy is more to do, and so is a trace that turns a copy round.
     if (was_quiet) node.pace.force_copy = false;
+    if (was_quiet && node.collector.copier().state() != SlotCopier::State::stopped) node.pace.force_trace = false;
     const auto traces = [&] { return node.stats.get(Stat::trace_collections); };
     const std::uint64_t traces_before = traces();
     const std::uint64_t progress_before_step = progress_of(node);
