@@ -30,7 +30,40 @@ void put(const Send& send, ItemBuilder out) {
 
 void put(const Create& create, ItemBuilder out) {
     out.setKey(create.key);
-    put_call(create.call, out.initCreate());
+    auto group = out.initCreate();
+    put_call(create.call, group);
+    group.setAnywhere(create.anywhere);
+}
+
+void put(const Open& open, ItemBuilder out) {
+    out.setKey(open.key);
+    out.setOpen();
+}
+
+void put(const Response& response, ItemBuilder out) {
+    auto group = out.initResponse();
+    group.setTicket(response.ticket);
+    group.setBytes(response.load.bytes);
+    group.setIds(response.load.ids);
+    group.setFailed(response.failed);
+}
+
+void put(const Inquiry& inquiry, ItemBuilder out) {
+    auto group = out.initInquiry();
+    group.setTicket(inquiry.ticket);
+    group.setQuestion(static_cast<schema::Question>(inquiry.question));
+}
+
+void put(const Finding& finding, ItemBuilder out) {
+    auto group = out.initFinding();
+    group.setTicket(finding.ticket);
+    group.setValue(finding.value);
+}
+
+void put(const Pressure& pressure, ItemBuilder out) {
+    auto group = out.initPressure();
+    group.setArrived(pressure.arrived);
+    group.setBacklog(pressure.backlog);
 }
 
 void put(const Connect& connect, ItemBuilder out) {
@@ -73,7 +106,8 @@ void put(const Tally& tally, ItemBuilder out) {
     auto group = out.initTally();
     group.setSent(tally.sent);
     group.setReceived(tally.received);
-    group.setFreed(tally.freed);
+    group.setChanges(tally.changes);
+    group.setAwaiting(tally.awaiting);
     group.setFailed(tally.failed);
 }
 
@@ -95,7 +129,17 @@ Item get_item(schema::Item::Reader in) {
     const Target target{in.getKey(), in.getOrigin()};
     switch (in.which()) {
     case schema::Item::SEND: return Send{target, get_call(in.getSend())};
-    case schema::Item::CREATE: return Create{target.key, get_call(in.getCreate())};
+    case schema::Item::CREATE: return Create{target.key, get_call(in.getCreate()), in.getCreate().getAnywhere()};
+    case schema::Item::OPEN: return Open{target.key};
+    case schema::Item::RESPONSE: {
+        const auto response = in.getResponse();
+        return Response{response.getTicket(), {response.getBytes(), response.getIds()}, response.getFailed()};
+    }
+    case schema::Item::INQUIRY:
+        if (in.getInquiry().getQuestion() > schema::Question::SETTLE) throw ProtocolError("a question is unknown");
+        return Inquiry{in.getInquiry().getTicket(), static_cast<Question>(in.getInquiry().getQuestion())};
+    case schema::Item::FINDING: return Finding{in.getFinding().getTicket(), in.getFinding().getValue()};
+    case schema::Item::PRESSURE: return Pressure{in.getPressure().getArrived(), in.getPressure().getBacklog()};
     case schema::Item::CONNECT: return Connect{target};
     case schema::Item::PROBE: return Probe{target, in.getProbe().getTicket(), in.getProbe().getAsker()};
     case schema::Item::ANSWER: return Answer{in.getAnswer()};
@@ -108,7 +152,7 @@ Item get_item(schema::Item::Reader in) {
         return Poll{static_cast<Task>(in.getPoll())};
     case schema::Item::TALLY: {
         const auto tally = in.getTally();
-        return Tally{tally.getSent(), tally.getReceived(), tally.getFreed(), tally.getFailed()};
+        return Tally{tally.getSent(), tally.getReceived(), tally.getChanges(), tally.getFailed(), tally.getAwaiting()};
     }
     }
     throw ProtocolError("an item is of an unknown kind");

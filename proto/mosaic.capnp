@@ -15,14 +15,15 @@
 # An object is an actor or a stream. It lives on one node, its home, for ever. Its name is (home, origin, key), where
 # the origin is the node that made the name up:
 #   - origin = home: the key is a generation (upper half) and the index of the object's header (lower half).
-#   - origin != home: an actor that the origin created remotely. The key counts those creations, from 1.
+#   - origin != home: an object that the origin created remotely. The key counts those creations, from 1, and its
+#     top bit is set for a stream.
 # A node that holds IDs of an object elsewhere has one proxy for it.
 #
 # Weight
 # ------
 # An object's home knows how much weight it has given out, and keeps the object until all has come back.
 # Invariant: that amount equals the weight in proxies, plus the weight in `Id`s and `release`s in flight, plus one
-# export's weight for each `grant` in flight. "One export's weight" is `Hello.exportWeight`. A remotely created actor
+# export's weight for each `grant` in flight. "One export's weight" is `Hello.exportWeight`. A remotely created object
 # has given out that much from the moment that its creator names it.
 #
 # An item may name an object at its receiver without carrying weight. The sender's proxy holds some, or has asked for
@@ -122,6 +123,13 @@ struct Item {
       #
       # Carol may learn of an actor from Alice, who created it on Bob's node, and reach Bob before Alice's `create`
       # does. Bob knows from the key that the creation is still to come, and buffers Carol's messages until then.
+      #
+      # A request has a hidden first argument. Usually that is a 64-bit ticket and the 16-bit number of the requester's
+      # node. Exactly one `response` goes there, from the node that runs the request or drops it. For a reply of ID type
+      # it is a stream, which that node connects to the result; or, if there is none, to a tombstone: a failed actor.
+      #
+      # Two methods are the runtime's. 0xffffffff is a request for the ID of the actor that it reaches. 0xfffffffe has a
+      # watcher's ID, the 32-bit number of its `down` method, and a bool: whether monitoring begins or ends.
       method @2 :UInt32;
       priority @3 :Int8;
       bytes @4 :UInt32;
@@ -134,6 +142,36 @@ struct Item {
       priority @7 :Int8;
       bytes @8 :UInt32;
       ids @9 :UInt32;
+      anywhere @23 :Bool; # The sender chose this node by load, and wants `pressure` items.
+    }
+
+    open @24 :Void;
+    # Like `create`, for a stream. A requester opens the stream for a reply of ID type where the request is going, so
+    # that its messages to the stream can follow the request without waiting for the reply.
+
+    response :group {
+      # The load is the value or, if it failed, two strings: the exception's text, and a line to print if nobody awaits.
+      ticket @25 :UInt64;
+      bytes @26 :UInt32;
+      ids @27 :UInt32;
+      failed @28 :Bool;
+    }
+
+    inquiry :group {
+      # It waits its turn like a message of priority 0, and gets one `finding`.
+      ticket @29 :UInt64;
+      question @30 :Question;
+    }
+
+    finding :group {
+      ticket @31 :UInt64;
+      value @32 :UInt64;
+    }
+
+    pressure :group {
+      # Sent when more of the receiver's `anywhere` actors have arrived, and whenever the backlog has halved.
+      arrived @33 :UInt64;
+      backlog @34 :UInt64;
     }
 
     connect @10 :Void;
@@ -163,16 +201,18 @@ struct Item {
     poll @18 :Task;
     # From node 0 to all, in waves. The receiver does the task and, once it has nothing to run or reclaim, sends a
     # `tally`. When one wave's total of items sent equals the previous wave's total of items received, nothing was
-    # running or in flight between them. Polls and tallies are not counted.
+    # running or in flight between them. Polls, tallies and `pressure` are not counted. A node with a timer is not quiet.
     #
-    # A quiet node can still trace on its clock, and release what that frees. No method can run as a result, so a node
-    # that has been torn down ignores such items. A leak check first collects until nothing is left to find.
+    # A quiet node can still trace on its clock, and release what that frees or fail the requests in it. If no method
+    # awaits, none can run as a result, so a node that has been torn down ignores such items. If one does, or leaks
+    # are checked, node 0 first has all collect until nothing changes. Methods that still await are then deadlocked.
 
     tally :group {
       sent @19 :UInt64;
       received @20 :UInt64;
-      freed @21 :UInt64;  # Objects so far. Collection is repeated until a round frees none.
+      changes @21 :UInt64; # Objects freed and messages run, so far.
       failed @22 :Bool;
+      awaiting @35 :Bool;
     }
   }
 }
@@ -183,4 +223,16 @@ enum Task {
   tearDown @2;            # Run the remaining destructors.
   audit @3;               # Send `held` for what globals hold, and `release` for every proxy.
   reportLeaks @4;
+}
+
+enum Question {
+  countActors @0;
+  echo @1;                # Its answer shows that all before it on the link has arrived.
+  collect @2;             # To node 0: lead a collection, and answer when it is over.
+
+  # Node 0's rounds. A node does the work, asks `echo` of each node that it has sent anything since its last round, and
+  # then answers whether it has freed a marked object.
+  mark @3;                # Mark every object as older than the call, and go on as for `trace`.
+  trace @4;               # A full collection.
+  settle @5;              # Free what counting has found.
 }

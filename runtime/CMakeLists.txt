@@ -2,6 +2,8 @@ find_package(tsl-robin-map REQUIRED)
 
 add_library(mosaic_runtime STATIC
     cluster/inbox.cpp
+    cluster/inquiries.cpp
+    cluster/placement.cpp
     cluster/references.cpp
     cluster/shortener.cpp
     cluster/termination.cpp
@@ -12,6 +14,7 @@ add_library(mosaic_runtime STATIC
     collectors/reclaimer.cpp
     collectors/slide.cpp
     collectors/slot_copier.cpp
+    collectors/survey.cpp
     collectors/teardown.cpp
     entry_points.cpp
     memory/block_pool.cpp
@@ -20,8 +23,14 @@ add_library(mosaic_runtime STATIC
     node.cpp
     objects/lifecycle.cpp
     objects/router.cpp
+    requests/answers.cpp
+    requests/failures.cpp
+    requests/monitors.cpp
+    requests/replies.cpp
+    scheduling/activations.cpp
     scheduling/nursery.cpp
-    scheduling/scheduler.cpp)
+    scheduling/scheduler.cpp
+    scheduling/timers.cpp)
 target_include_directories(mosaic_runtime PUBLIC include)
 target_link_libraries(mosaic_runtime PUBLIC fmt::fmt tsl::robin_map)
 # One unit lets the compiler inline across the hot path's files, and parses the shared headers once.

@@ -3,8 +3,9 @@
 
 #include <string>
 
-#include <mosaic/detail/describe.hpp>
-#include <mosaic/detail/send.hpp>
+#include <mosaic/cluster.hpp>
+#include <mosaic/detail/dispatch.hpp>
+#include <mosaic/detail/request.hpp>
 #include <mosaic/error.hpp>
 #include <mosaic/stream.hpp>
 
@@ -48,19 +49,21 @@ void send_indirectly(Core& core, Header& target, Message& message, int priority)
 Header& create_actor(Core& core, Message& constructor, const CreateOptions& options) {
     Node& node = node_of(core);
     const auto priority = static_cast<int>(options.priority);
-    if (!options.on_given_node || options.node == node.options.id) {
+    const std::int64_t home =
+        options.anywhere ? node.placement.choose() : (options.on_given_node ? options.node : node.options.id);
+    if (home == node.options.id) {
         Header& actor = node.headers.allocate(Kind::newborn);
         retain(actor);
         node.nursery.admit(actor, constructor, priority);
         return actor;
     }
-    if (options.node < 0 || options.node >= node.options.nodes) {
+    if (home < 0 || home >= node.options.nodes) {
         const char* const name = constructor.method->name;
         discard(node, constructor);
-        throw error(fmt::format("cannot create '{}' on @node({}): the nodes are 0 to {}", name, options.node,
-                                node.options.nodes - 1));
+        throw error(
+            fmt::format("cannot create '{}' on @node({}): the nodes are 0 to {}", name, home, node.options.nodes - 1));
     }
-    return node.transmitter.create(static_cast<NodeId>(options.node), constructor, priority);
+    return node.transmitter.create(static_cast<NodeId>(home), constructor, priority, options.anywhere);
 }
 
 Header& open_stream() {
@@ -79,14 +82,71 @@ void connect_ids(const object& left, const object& right) {
 
 void divert(Core& core, Message& message) { node_of(core).scheduler.divert(message); }
 
-void fail_actor(Core& core, Header& actor, const MethodInfo& method) noexcept {
+void handle_method_exception(Core& core, Message& message) noexcept {
     Node& node = node_of(core);
-    actor.kind = Kind::failed;
-    node.stats.add(Stat::actors_failed);
-    report_exception(node, actor,
-                     method.role == Role::constructor ? "its constructor" : fmt::format("method {}", method.name));
+    const MethodInfo& method = *message.method;
+    if (method.reply == ReplyKind::none) return node.failures.fail_actor(*message.target, method);
+    node.replies.refuse(message, describe_exception(node, *message.target, fmt::format("method {}", method.name)));
+}
+
+Reply& post_request(Core& core, Header& target, Message& message, int priority, std::optional<Delay> timeout) {
+    return node_of(core).replies.post(target, message, priority, timeout);
+}
+
+Header& post_request_for_id(Core& core, Header& target, Message& message, int priority, std::optional<Delay> timeout) {
+    return node_of(core).replies.post_for_id(target, message, priority, timeout);
+}
+
+void answer(Core& core, Message& request, Message& outcome) { node_of(core).replies.answer(request, outcome); }
+
+void abandon_reply(Reply& reply) noexcept {
+    if (Node* const node = current_node()) node->replies.abandon(reply);
+}
+
+void throw_failure(Reply& reply) { Replies::throw_failure(reply); }
+
+void throw_missing_return() { throw error("the method ended without returning a value"); }
+
+void throw_spent_future() { throw error("cannot await this future: it is empty, or was awaited or moved before"); }
+
+future<object> identify(const object& id) {
+    Node& node = node_in_method("await");
+    if (!id) throw error("cannot await a nil ID");
+    return FutureAccess::adopt<object>(node.replies.identify(*IdAccess::header(id), std::nullopt));
+}
+
+void begin_activation(Core& core, Activation& activation, Message& request) {
+    Node& node = node_of(core);
+    node.activations.begin(activation, request, node.scheduler.running_priority());
+}
+
+TimedSend& post_later(Core& core, Header& target, Message& message, int priority, Delay delay) {
+    return node_of(core).timers.add_send(target, message, priority, delay);
+}
+
+void retain_timed_send(TimedSend& send) noexcept { ++send.references; }
+
+void release_timed_send(TimedSend& send) noexcept { Timers::release(send); }
+
+bool cancel_timed_send(TimedSend& send) {
+    Node* const node = current_node();
+    return node != nullptr && node->timers.cancel(send);
 }
 
 void reject_arguments(const char* reason) { throw ProtocolError(fmt::format("a message is malformed: {}", reason)); }
 
 }  // namespace mosaic::detail
+
+namespace mosaic {
+
+future<void> collect() { return detail::FutureAccess::adopt<void>(detail::node_in_method("collect").survey.collect()); }
+
+future<std::size_t> live_actors() {
+    return detail::FutureAccess::adopt<std::size_t>(detail::node_in_method("count actors").survey.count_actors());
+}
+
+void monitor(const object& watched) { detail::node_in_method("monitor").monitors.request(watched, true); }
+
+void unmonitor(const object& watched) { detail::node_in_method("unmonitor").monitors.request(watched, false); }
+
+}  // namespace mosaic

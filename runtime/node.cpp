@@ -30,20 +30,41 @@ bool Node::step() {
     const NodeScope scope(*this);
     bool collecting = false;
     if (!teardown.has_begun()) {
-        // Methods wait while they make garbage faster than it goes.
-        const std::size_t methods_run = reclaimer.is_behind() ? 0 : scheduler.run(pace.methods);
-        collecting = collector.step(methods_run != 0);
+        collecting = collector.step(run_methods() != 0);
+        survey.step();
+        placement.report();
         publish_gauges();
         interrupted.store(false, std::memory_order_relaxed);
     }
     if (verdict) return false;
     const bool deciding = is_quiet() && termination.step();
-    return !verdict && (collecting || deciding || !is_quiet());
+    return !verdict && (collecting || deciding || !is_idle());
+}
+
+std::size_t Node::run_methods() {
+    // Methods wait while they make garbage faster than it goes.
+    if (reclaimer.is_behind()) return 0;
+    if (timers.empty()) [[likely]]
+        return scheduler.run(pace.methods);
+
+    // Timers fire between runs, so runs are kept short in time, however long the methods are.
+    constexpr Duration longest_run = std::chrono::microseconds(100);
+    const Instant start = host.now();
+    timers.fire(start);
+    const std::size_t limit = std::min(timed_run_, pace.methods);
+    const std::size_t count = scheduler.run(limit);
+    if (host.now() - start > longest_run) {
+        timed_run_ = std::max<std::size_t>(1, count / 4);
+    } else if (count == limit) {
+        timed_run_ = 2 * limit;
+    }
+    return count;
 }
 
 Instant Node::next_deadline() const noexcept {
     if (verdict) return never;
-    return std::min(teardown.has_begun() ? never : collector.next_deadline(), termination.next_deadline());
+    return std::min(teardown.has_begun() ? never : collector.next_deadline(),
+                    timers.empty() ? termination.next_deadline() : timers.next_deadline());
 }
 
 void Node::receive(NodeId peer, const BatchView& batch) {

@@ -10,13 +10,16 @@
 #include <mosaic/detail/program.hpp>
 
 #include "runtime/cluster/inbox.hpp"
+#include "runtime/cluster/inquiries.hpp"
 #include "runtime/cluster/outbox.hpp"
+#include "runtime/cluster/placement.hpp"
 #include "runtime/cluster/references.hpp"
 #include "runtime/cluster/shortener.hpp"
 #include "runtime/cluster/termination.hpp"
 #include "runtime/cluster/transmitter.hpp"
 #include "runtime/collectors/collector.hpp"
 #include "runtime/collectors/reclaimer.hpp"
+#include "runtime/collectors/survey.hpp"
 #include "runtime/collectors/teardown.hpp"
 #include "runtime/host.hpp"
 #include "runtime/memory/header_pool.hpp"
@@ -24,8 +27,13 @@
 #include "runtime/memory/slot_space.hpp"
 #include "runtime/objects/router.hpp"
 #include "runtime/options.hpp"
+#include "runtime/requests/failures.hpp"
+#include "runtime/requests/monitors.hpp"
+#include "runtime/requests/replies.hpp"
+#include "runtime/scheduling/activations.hpp"
 #include "runtime/scheduling/nursery.hpp"
 #include "runtime/scheduling/scheduler.hpp"
+#include "runtime/scheduling/timers.hpp"
 #include "runtime/statistics.hpp"
 
 namespace mosaic::detail {
@@ -54,8 +62,12 @@ public:
     /// Reports a failure. The program goes on, and ends with status 1.
     void fail(std::string_view text);
 
-    /// Whether nothing will happen here, or be sent from here, until something is received.
-    [[nodiscard]] bool is_quiet() noexcept { return queue.highest() == nullptr && !reclaimer.has_work(); }
+    /// Whether it has nothing to run or free just now.
+    [[nodiscard]] bool is_idle() noexcept {
+        return queue.highest() == nullptr && !reclaimer.has_work() && !survey.has_work();
+    }
+    /// Whether no method will run here until something is received, or a trace finds garbage.
+    [[nodiscard]] bool is_quiet() noexcept { return is_idle() && timers.empty(); }
 
     [[nodiscard]] StatSnapshot snapshot() const noexcept;
 
@@ -76,10 +88,17 @@ public:
 
     Scheduler scheduler{*this};
     Nursery nursery{*this};
+    Activations activations{*this};
+    Timers timers{*this};
     Router router{*this};
+
+    Replies replies{*this};
+    Failures failures{*this};
+    Monitors monitors{*this};
 
     Reclaimer reclaimer{*this};
     Collector collector{*this};
+    Survey survey{*this};
     Teardown teardown{*this};
 
     Outbox outbox{options.nodes};
@@ -87,10 +106,16 @@ public:
     Transmitter transmitter{*this};
     References references{*this};
     Shortener shortener{*this};
+    Placement placement{*this};
+    Inquiries inquiries{*this};
     Termination termination{*this};
 
 private:
+    std::size_t run_methods();
     void publish_gauges() noexcept;
+
+    /// How many methods run in a row while a timer is set.
+    std::size_t timed_run_ = 1;
 };
 
 /// Makes a node the one that this thread runs, for a scope.

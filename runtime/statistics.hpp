@@ -34,6 +34,7 @@ enum class Stat : std::uint8_t {
     routes_fenced,
     shortcuts_fenced,
     streams_bound_to_remote_streams,
+    items_after_the_end,
     heap_bytes,
     slot_bytes,
     slot_space_bytes,

@@ -64,7 +64,7 @@ private:
     void print_summary() const {
         const TrafficCounts& traffic = simulation_.traffic();
         const std::uint64_t all = std::reduce(traffic.items.begin(), traffic.items.end());
-        const std::uint64_t calls = traffic.of<Send>() + traffic.of<Create>();
+        const std::uint64_t calls = traffic.of<Send>() + traffic.of<Create>() + traffic.of<Response>();
         const std::uint64_t polling = traffic.of<Poll>() + traffic.of<Tally>();
         print_error(
             fmt::format("seed {}: trace hash {:016x}, {} events; {} links carried {} messages, {} items for IDs and {} "

@@ -141,16 +141,18 @@ bool Simulation::run_node(Machine& machine) {
     if (machine.habits.receives_now()) member.deliver();
     if (!winding_up_ && node.termination.is_about_to_tear_down()) check_end_is_not_early();
     node.pace = machine.habits.next_pace(live_headers(node));
-    const bool was_quiet = node.is_quiet();
+    const bool was_idle = node.is_idle();
     // Or it would never fall asleep: each forced copy is more to do, and so is a trace that turns a copy round.
-    if (was_quiet) node.pace.force_copy = false;
-    if (was_quiet && node.collector.copier().state() != SlotCopier::State::stopped) node.pace.force_trace = false;
+    if (was_idle) node.pace.force_copy = false;
+    if (was_idle && node.collector.copier().state() != SlotCopier::State::stopped) node.pace.force_trace = false;
+    // The last moment at which a trace on the clock could strike.
+    if (node.termination.is_about_to_tear_down()) node.pace.force_trace = chance_.one_in(2);
     const auto traces = [&] { return node.stats.get(Stat::trace_collections); };
     const std::uint64_t traces_before = traces();
     const std::uint64_t progress_before_step = progress_of(node);
     const bool busy = node.step();
     woke_by_itself_ =
-        woke_by_itself_ || (was_quiet && traces() != traces_before && progress_of(node) != progress_before_step);
+        woke_by_itself_ || (was_idle && traces() != traces_before && progress_of(node) != progress_before_step);
     if (node.verdict) {
         winding_up_ = true;
         member.stop(*node.verdict);
@@ -167,16 +169,14 @@ void Simulation::check_end_is_not_early() {
     traffic_.check_weights(nodes_);
     winding_up_ = true;
     bool is_settled = traffic_.work_in_flight() == 0;
-    bool is_over = traffic_.program_work_in_flight() == 0;
     for (Node* const node : nodes_) {
         is_settled = is_settled && node->is_quiet();
         node->outbox.peek([&](NodeId /*peer*/, const BatchView& batch) {
             is_settled = is_settled && std::ranges::none_of(batch.items, is_work);
-            is_over = is_over && std::ranges::none_of(batch.items, is_program_work);
         });
     }
     const bool may_be_unsettled = woke_by_itself_ && !options_.nodes.check_leaks;
-    if (!is_over || !(is_settled || may_be_unsettled)) {
+    if (!is_settled && !may_be_unsettled) {
         throw SimulationFault("the end was declared while work was queued or in flight");
     }
     stage_.on_teardown(is_settled);

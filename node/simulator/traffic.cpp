@@ -30,6 +30,8 @@ public:
                 held_.emplace_back(name_at(from, grant->target), export_weight_);
             } else if (const auto* const create = std::get_if<Create>(&item)) {
                 unborn_.push_back({create->key, to, from});
+            } else if (const auto* const open = std::get_if<Open>(&item)) {
+                unborn_.push_back({open->key, to, from});
             }
         }
         for (const WireId& id : ids) {
@@ -74,7 +76,7 @@ private:
     std::uint32_t export_weight_;
     std::vector<Entry> held_;
     std::vector<Entry> out_;
-    /// Actors whose creation is on its way. Their homes may not have heard of them yet.
+    /// Objects whose creation is on its way. Their homes may not have heard of them yet.
     std::vector<Name> unborn_;
 };
 
@@ -86,7 +88,6 @@ void Traffic::on_sent(NodeId from, NodeId to, const BatchView& batch) {
         link.items.push_back(item);
         ++counts_.items[item.index()];
         work_in_flight_ += static_cast<std::uint64_t>(is_work(item));
-        program_work_in_flight_ += static_cast<std::uint64_t>(is_program_work(item));
         timeline_.record((item.index() << 32U) | (std::uint64_t{from} << 16U) | to);
         if (const auto* const release = std::get_if<Release>(&item))
             ++releases_in_flight_[{from, name_at(to, release->target)}];
@@ -114,7 +115,6 @@ void Traffic::on_received(NodeId from, NodeId to, const BatchView& batch) {
         expect(!link.items.empty() && link.items.front() == item && load_of(item).ids <= link.ids_arrived);
         link.items.pop_front();
         work_in_flight_ -= static_cast<std::uint64_t>(is_work(item));
-        program_work_in_flight_ -= static_cast<std::uint64_t>(is_program_work(item));
         for (std::uint32_t taken = 0; taken < load_of(item).ids; ++taken, --link.ids_arrived) {
             note_import(to, link.ids.front());
             link.ids.pop_front();

@@ -46,7 +46,6 @@ public:
 
     /// The items on links that termination detection has to wait for.
     [[nodiscard]] std::uint64_t work_in_flight() const noexcept { return work_in_flight_; }
-    [[nodiscard]] std::uint64_t program_work_in_flight() const noexcept { return program_work_in_flight_; }
     [[nodiscard]] const TrafficCounts& counts() const noexcept { return counts_; }
 
 private:
@@ -66,7 +65,6 @@ private:
     /// The key last seen for each home and header index.
     std::unordered_map<std::uint64_t, std::uint64_t> keys_by_index_;
     std::uint64_t work_in_flight_ = 0;
-    std::uint64_t program_work_in_flight_ = 0;
     TrafficCounts counts_;
 };
 

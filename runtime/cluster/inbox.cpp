@@ -62,10 +62,13 @@ void Inbox::receive_items(NodeId peer, BatchView& batch) {
 void Inbox::receive_after_teardown(const Item& item) {
     LeakAudit* const audit = node_.teardown.audit();
     // A trace on the clock can free a cycle on a node that was found quiet. What follows from that no longer matters.
-    if (audit == nullptr && !is_program_work(item)) return;
+    if (audit == nullptr) {
+        node_.stats.add(Stat::items_after_the_end);
+        return;
+    }
     const auto* const held = std::get_if<Held>(&item);
     const auto* const release = std::get_if<Release>(&item);
-    if (audit == nullptr || (held == nullptr && release == nullptr)) {
+    if (held == nullptr && release == nullptr) {
         throw ProtocolError("it sends work after the program's end");
     }
     const Header* const header = node_.references.find_local(held != nullptr ? held->target : release->target);
@@ -75,21 +78,21 @@ void Inbox::receive_after_teardown(const Item& item) {
     node_.stats.add(Stat::weight_returned, release->weight);
 }
 
-Message& Inbox::read_call(const Call& call, Role role, const Delivery& delivery) {
+const MethodInfo& Inbox::find_method(std::uint32_t index, Role role) const {
     const std::span<const MethodInfo* const> methods = node_.program.methods;
-    if (call.method >= methods.size() || methods[call.method]->role != role) {
-        throw ProtocolError(fmt::format("the program has no {} number {}",
-                                        role == Role::constructor ? "constructor" : "method", call.method));
-    }
-    if (call.priority < min_priority || call.priority > max_priority) {
-        throw ProtocolError(fmt::format("priority {} is out of range", call.priority));
-    }
-    const MethodInfo& method = *methods[call.method];
+    if (index < methods.size() && methods[index]->role == role) [[likely]]
+        return *methods[index];
+    if (role == Role::method && index == identify_method_index) return Replies::identify_method;
+    if (role == Role::method && index == monitor_method_index) return Monitors::request_method;
+    throw ProtocolError(
+        fmt::format("the program has no {} number {}", role == Role::constructor ? "constructor" : "method", index));
+}
+
+Message& Inbox::read_load(const ArgumentOperations& type, const Delivery& delivery) {
     try {
         for (const WireId& id : delivery.ids) imported_.push_back(node_.references.import_id(id, delivery.peer));
         ArgumentReader reader(delivery.bytes, imported_);
-        Message& message = method.arguments->read(node_, reader);
-        message.method = &method;
+        Message& message = type.read(node_, reader);
         empty_out(imported_);
         return message;
     } catch (...) {
@@ -98,17 +101,47 @@ Message& Inbox::read_call(const Call& call, Role role, const Delivery& delivery)
     }
 }
 
+Message& Inbox::read_call(const Call& call, Role role, const Delivery& delivery) {
+    const MethodInfo& method = find_method(call.method, role);
+    if (call.priority < min_priority || call.priority > max_priority) {
+        throw ProtocolError(fmt::format("priority {} is out of range", call.priority));
+    }
+    Message& message = read_load(*method.arguments, delivery);
+    message.method = &method;
+    try {
+        if (method.reply == ReplyKind::future) node_.replies.check(message);
+        if (&method == &Monitors::request_method) node_.monitors.check(message);
+    } catch (const ProtocolError&) {
+        discard(node_, message);
+        throw;
+    }
+    return message;
+}
+
 void Inbox::act(const Send& send, const Delivery& delivery) {
     Header& target = node_.references.find_exported(send.target, delivery.peer);
     node_.router.forward(target, read_call(send.call, Role::method, delivery), send.call.priority);
 }
 
 void Inbox::act(const Create& create, const Delivery& delivery) {
+    if ((create.key & stream_key_bit) != 0) throw ProtocolError("it creates an actor under a stream's key");
     Header& actor = node_.references.accept_creation(create.key, delivery.peer);
     Message& constructor = read_call(create.call, Role::constructor, delivery);
     const MessageRing early = actor.buffer;
     node_.nursery.admit(actor, constructor, create.call.priority);
     if (!early.empty()) node_.router.flush(early, actor);
+    if (create.anywhere) node_.placement.note_arrival(delivery.peer);
+}
+
+void Inbox::act(const Open& open, const Delivery& delivery) {
+    if ((open.key & stream_key_bit) == 0) throw ProtocolError("it opens a stream under an actor's key");
+    node_.references.accept_creation(open.key, delivery.peer);
+}
+
+void Inbox::act(const Response& response, const Delivery& delivery) {
+    const Reply& reply = node_.replies.find(response.ticket);
+    Message& outcome = read_load(response.failed ? FailureMessage::operations : *reply.method->outcome, delivery);
+    node_.replies.redeem(response.ticket, response.failed ? Reply::State::failed : Reply::State::answered, outcome);
 }
 
 void Inbox::act(const Connect& connect, const Delivery& delivery) {
@@ -135,6 +168,14 @@ void Inbox::act(const Grant& grant, const Delivery& delivery) { node_.references
 
 void Inbox::act(const Held& /*held*/, const Delivery& /*delivery*/) {
     throw ProtocolError("it audits before the program's end");
+}
+
+void Inbox::act(const Inquiry& inquiry, const Delivery& delivery) { node_.inquiries.receive(inquiry, delivery.peer); }
+
+void Inbox::act(const Finding& finding, const Delivery& delivery) { node_.inquiries.receive(finding, delivery.peer); }
+
+void Inbox::act(const Pressure& pressure, const Delivery& delivery) {
+    node_.placement.receive(pressure, delivery.peer);
 }
 
 void Inbox::act(const Poll& poll, const Delivery& delivery) { node_.termination.receive(poll, delivery.peer); }

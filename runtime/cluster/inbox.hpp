@@ -39,10 +39,14 @@ private:
     /// Takes each item's load off the front of `batch`.
     void receive_items(NodeId peer, BatchView& batch);
     void receive_after_teardown(const Item& item);
+    [[nodiscard]] const MethodInfo& find_method(std::uint32_t index, Role role) const;
+    Message& read_load(const ArgumentOperations& type, const Delivery& delivery);
     Message& read_call(const Call& call, Role role, const Delivery& delivery);
 
     void act(const Send& send, const Delivery& delivery);
     void act(const Create& create, const Delivery& delivery);
+    void act(const Open& open, const Delivery& delivery);
+    void act(const Response& response, const Delivery& delivery);
     void act(const Connect& connect, const Delivery& delivery);
     void act(const Probe& probe, const Delivery& delivery);
     void act(const Answer& answer, const Delivery& delivery);
@@ -50,6 +54,9 @@ private:
     void act(const Acquire& acquire, const Delivery& delivery);
     void act(const Grant& grant, const Delivery& delivery);
     static void act(const Held& held, const Delivery& delivery);
+    void act(const Inquiry& inquiry, const Delivery& delivery);
+    void act(const Finding& finding, const Delivery& delivery);
+    void act(const Pressure& pressure, const Delivery& delivery);
     void act(const Poll& poll, const Delivery& delivery);
     void act(const Tally& tally, const Delivery& delivery);
 

@@ -65,40 +65,53 @@ struct Call {
 
 enum class Task : std::uint8_t { count, collect, tear_down, audit, report_leaks };
 
+enum class Question : std::uint8_t { count_actors, echo, collect, mark, trace, settle };
+
+/// The runtime's own messages that travel like a program's.
+inline constexpr std::uint32_t identify_method_index = 0xffffffff;
+inline constexpr std::uint32_t monitor_method_index = 0xfffffffe;
+
 // clang-format off
-struct Send    { Target target; Call call;                        bool operator==(const Send&) const = default; };
-struct Create  { std::uint64_t key = 0; Call call;                bool operator==(const Create&) const = default; };
-struct Connect { Target stream;                                   bool operator==(const Connect&) const = default; };
-struct Probe   { Target target; std::uint64_t ticket = 0; NodeId asker = 0;
+struct Send     { Target target; Call call;                       bool operator==(const Send&) const = default; };
+struct Create   { std::uint64_t key = 0; Call call; bool anywhere = false;
+                                                                  bool operator==(const Create&) const = default; };
+struct Open     { std::uint64_t key = 0;                          bool operator==(const Open&) const = default; };
+struct Response { std::uint64_t ticket = 0; Load load; bool failed = false;
+                                                                  bool operator==(const Response&) const = default; };
+struct Connect  { Target stream;                                  bool operator==(const Connect&) const = default; };
+struct Probe    { Target target; std::uint64_t ticket = 0; NodeId asker = 0;
                                                                   bool operator==(const Probe&) const = default; };
-struct Answer  { std::uint64_t ticket = 0;                        bool operator==(const Answer&) const = default; };
-struct Release { Target target; std::uint64_t weight = 0;         bool operator==(const Release&) const = default; };
-struct Acquire { Target target;                                   bool operator==(const Acquire&) const = default; };
-struct Grant   { Target target;                                   bool operator==(const Grant&) const = default; };
-struct Held    { Target target;                                   bool operator==(const Held&) const = default; };
-struct Poll    { Task task = Task::count;                         bool operator==(const Poll&) const = default; };
-struct Tally   { std::uint64_t sent = 0, received = 0, freed = 0; bool failed = false;
+struct Answer   { std::uint64_t ticket = 0;                       bool operator==(const Answer&) const = default; };
+struct Release  { Target target; std::uint64_t weight = 0;        bool operator==(const Release&) const = default; };
+struct Acquire  { Target target;                                  bool operator==(const Acquire&) const = default; };
+struct Grant    { Target target;                                  bool operator==(const Grant&) const = default; };
+struct Held     { Target target;                                  bool operator==(const Held&) const = default; };
+struct Inquiry  { std::uint64_t ticket = 0; Question question = Question::echo;
+                                                                  bool operator==(const Inquiry&) const = default; };
+struct Finding  { std::uint64_t ticket = 0, value = 0;            bool operator==(const Finding&) const = default; };
+struct Pressure { std::uint64_t arrived = 0, backlog = 0;         bool operator==(const Pressure&) const = default; };
+struct Poll     { Task task = Task::count;                        bool operator==(const Poll&) const = default; };
+struct Tally    { std::uint64_t sent = 0, received = 0, changes = 0; bool failed = false, awaiting = false;
                                                                   bool operator==(const Tally&) const = default; };
 // clang-format on
 
-using Item = std::variant<Send, Create, Connect, Probe, Answer, Release, Acquire, Grant, Held, Poll, Tally>;
+using Item = std::variant<Send, Create, Open, Response, Connect, Probe, Answer, Release, Acquire, Grant, Held, Inquiry,
+                          Finding, Pressure, Poll, Tally>;
+
+template <class... Kinds>
+bool is_one_of(const Item& item) noexcept {
+    return (std::holds_alternative<Kinds>(item) || ...);
+}
 
 inline Load load_of(const Item& item) noexcept {
     if (const auto* const send = std::get_if<Send>(&item)) return send->call.load;
     if (const auto* const create = std::get_if<Create>(&item)) return create->call.load;
-    return {0, std::holds_alternative<Connect>(item) || std::holds_alternative<Answer>(item) ? 1U : 0U};
+    if (const auto* const response = std::get_if<Response>(&item)) return response->load;
+    return {0, is_one_of<Connect, Answer>(item) ? 1U : 0U};
 }
 
-/// Whether termination detection counts the item. It does not count its own.
-inline bool is_work(const Item& item) noexcept {
-    return !std::holds_alternative<Poll>(item) && !std::holds_alternative<Tally>(item);
-}
-
-/// Whether only a method can have caused the item, which a collector cannot.
-inline bool is_program_work(const Item& item) noexcept {
-    return std::holds_alternative<Send>(item) || std::holds_alternative<Create>(item) ||
-           std::holds_alternative<Connect>(item);
-}
+/// Whether termination detection counts the item. It leaves out its own, and those that can cause nothing.
+inline bool is_work(const Item& item) noexcept { return !is_one_of<Poll, Tally, Pressure>(item); }
 
 /// A stretch of a link's three sequences. Each item takes its load from the front of the other two, which may run
 /// ahead of the items but never behind.

@@ -17,6 +17,9 @@ constexpr std::uint32_t shares_per_export = 1024;
 /// A proxy that has merged more exports' weight than this returns the surplus.
 constexpr std::uint64_t hoarded_exports = 64;
 
+bool is_stream_key(std::uint64_t key) noexcept { return (key & stream_key_bit) != 0; }
+std::uint64_t ordinal_of(std::uint64_t key) noexcept { return key & ~stream_key_bit; }
+
 }  // namespace
 
 References::References(Node& node) : node_(node), created_by_(node.options.nodes) {
@@ -81,8 +84,10 @@ object References::import_id(const WireId& id, NodeId peer) {
 Header& References::import_proxy(const WireId& id, NodeId peer) {
     if ((id.weight == 0) == (id.pin == 0)) throw ProtocolError("an ID must carry either weight or a pin");
     if (id.weight > node_.options.export_weight) throw ProtocolError("an ID carries more than one export's weight");
-    if (!id.is_actor && id.name.origin != id.name.home) throw ProtocolError("a stream is not named by its home");
-    if (id.name.origin == node_.options.id && id.name.key > node_.transmitter.created_on(id.name.home)) {
+    if (id.name.origin != id.name.home && id.is_actor == is_stream_key(id.name.key)) {
+        throw ProtocolError("an ID confuses an actor with a stream");
+    }
+    if (id.name.origin == node_.options.id && ordinal_of(id.name.key) > node_.transmitter.created_on(id.name.home)) {
         throw ProtocolError("an ID names an actor that this node has not created");
     }
     const Kind kind = id.is_actor ? Kind::actor_proxy : Kind::stream_proxy;
@@ -113,7 +118,7 @@ Header& References::open_proxy(const Name& name, Kind kind) {
 }
 
 Header& References::open_creator_proxy(const Name& name) {
-    Header& proxy = open_proxy(name, Kind::actor_proxy);
+    Header& proxy = open_proxy(name, is_stream_key(name.key) ? Kind::stream_proxy : Kind::actor_proxy);
     proxy.import->weight = node_.options.export_weight;
     retain(proxy);
     return proxy;
@@ -157,25 +162,27 @@ Header& References::find_exported(const Target& target, NodeId peer) {
     }
     // The creator's own mention cannot overtake the creation, but a third node's can.
     const bool may_be_on_its_way = target.origin != node_.options.id && target.origin != peer &&
-                                   target.origin < node_.options.nodes && target.key > created_by_[target.origin];
+                                   target.origin < node_.options.nodes &&
+                                   ordinal_of(target.key) > created_by_[target.origin];
     if (!may_be_on_its_way) throw ProtocolError("it names an object that does not exist: a stale or forged ID");
     node_.stats.add(Stat::actors_expected);
-    return expect_actor({target.key, node_.options.id, target.origin});
+    return expect_object({target.key, node_.options.id, target.origin});
 }
 
-Header& References::expect_actor(const Name& name) {
-    Header& actor = node_.headers.allocate(Kind::expected, name);
-    actor.buffer = {};
-    by_name_.emplace(name, &actor);
-    export_weight(actor, node_.options.export_weight);
-    return actor;
+Header& References::expect_object(const Name& name) {
+    Header& header = node_.headers.allocate(is_stream_key(name.key) ? Kind::open_stream : Kind::expected, name);
+    header.buffer = {};
+    if (header.kind == Kind::open_stream) node_.stats.add(Stat::streams_live);
+    by_name_.emplace(name, &header);
+    export_weight(header, node_.options.export_weight);
+    return header;
 }
 
 Header& References::accept_creation(std::uint64_t key, NodeId peer) {
-    if (key != created_by_[peer] + 1) throw ProtocolError("it creates actors out of order");
-    created_by_[peer] = key;
+    if (ordinal_of(key) != created_by_[peer] + 1) throw ProtocolError("it creates actors out of order");
+    ++created_by_[peer];
     Header* const expected = find_local({key, peer});
-    if (expected == nullptr) return expect_actor({key, node_.options.id, peer});
+    if (expected == nullptr) return expect_object({key, node_.options.id, peer});
     if (expected->counter < weight_unit) throw ProtocolError("a new actor's weight came back before it was created");
     return *expected;
 }

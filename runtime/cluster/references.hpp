@@ -12,6 +12,7 @@
 #include "runtime/cluster/import.hpp"
 #include "runtime/cluster/items.hpp"
 #include "runtime/cluster/weight_ledger.hpp"
+#include "runtime/memory/hash_by_name.hpp"
 
 namespace mosaic::detail {
 
@@ -32,7 +33,7 @@ public:
     /// The object on this node with this name, or null.
     [[nodiscard]] Header* find_local(const Target& target) const;
 
-    /// The header, of kind `expected`, for the next actor that `peer` creates here.
+    /// The next object that `peer` names here: a stream, or an actor of kind `expected`.
     Header& accept_creation(std::uint64_t key, NodeId peer);
     /// The creator's side of that: a proxy that starts with one export's weight. The caller owns one count.
     Header& open_creator_proxy(const Name& name);
@@ -52,15 +53,11 @@ public:
     [[nodiscard]] const WeightLedger& ledger() const noexcept { return ledger_; }
 
 private:
-    struct HashName {
-        std::size_t operator()(const Name& name) const noexcept { return name.hash(); }
-    };
-
     void export_weight(Header& header, std::uint32_t weight);
     WireId export_proxy(Header& proxy, NodeId peer);
     Header& import_proxy(const WireId& id, NodeId peer);
     Header& open_proxy(const Name& name, Kind kind);
-    Header& expect_actor(const Name& name);
+    Header& expect_object(const Name& name);
     void merge_weight(Header& proxy, std::uint64_t weight);
     void acquire(Header& proxy);
     void release_pin(std::uint64_t pin, NodeId home);
@@ -68,9 +65,9 @@ private:
     Node& node_;
     WeightLedger ledger_;
     BlockPool imports_;
-    /// Proxies, and the actors that other nodes named. An object that this node named is found by its index.
-    tsl::robin_map<Name, Header*, HashName> by_name_;
-    /// For each node, how many actors it has created here.
+    /// Proxies, and the objects that other nodes named. An object that this node named is found by its index.
+    tsl::robin_map<Name, Header*, HashByName> by_name_;
+    /// For each node, how many objects it has named here.
     std::vector<std::uint64_t> created_by_;
     bool weight_returned_ = false;
 };

@@ -1,5 +1,7 @@
 #include "runtime/cluster/shortener.hpp"
 
+#include <algorithm>
+
 #include <mosaic/detail/envelope.hpp>
 
 #include "runtime/objects/lifecycle.hpp"
@@ -11,6 +13,15 @@ namespace {
 using ProbeMessage = Envelope<std::uint64_t, NodeId>;
 
 }  // namespace
+
+constinit const MethodInfo Shortener::probe_method{run_probe, nullptr,      &ProbeMessage::operations, "probe", 0,
+                                                   no_class,  Role::builtin};
+
+bool Shortener::holds_surveyed_proxy() const {
+    return std::ranges::any_of(proxies_by_ticket_, [](const auto& entry) {
+        return entry.second->surveyed && entry.second->import->route != Route::probing;
+    });
+}
 
 void Shortener::pass(Header& proxy, Message& message, int priority, const ArgumentSize& size) {
     Import& import = *proxy.import;
@@ -53,11 +64,10 @@ bool Shortener::retire(Header& proxy) {
 }
 
 void Shortener::receive(const Probe& probe, NodeId peer) {
-    static constexpr MethodInfo method{run_probe, nullptr, &ProbeMessage::operations, "probe", 0, 0, Role::builtin};
     if (probe.asker >= node_.options.nodes) throw ProtocolError("a probe comes from a node that does not exist");
     Header& target = node_.references.find_exported(probe.target, peer);
     Message& message = ProbeMessage::make(node_, probe.ticket, probe.asker);
-    message.method = &method;
+    message.method = &probe_method;
     node_.router.forward(target, message, max_priority);
 }
 

@@ -36,6 +36,11 @@ public:
     /// The item that takes a probe's message on to the home of `proxy`.
     static Probe probe_item(const Header& proxy, Message& message);
 
+    /// Whether a proxy that `mosaic::collect` has marked is being kept alive until a probe is answered.
+    [[nodiscard]] bool holds_surveyed_proxy() const;
+
+    static const MethodInfo probe_method;
+
 private:
     static void run_probe(Core& core, Message& message);
     void send_probe(Header& proxy, Route next, const Header& by_way_of);

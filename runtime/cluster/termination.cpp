@@ -23,8 +23,9 @@ bool Termination::step() {
         return true;
     }
     if (std::exchange(owes_tally_, false)) {
-        const Tally tally{node_.transmitter.work_sent(), node_.inbox.work_received(), node_.headers.freed(),
-                          node_.failed};
+        const Tally tally{node_.transmitter.work_sent(), node_.inbox.work_received(),
+                          node_.headers.freed() + node_.scheduler.messages_run(), node_.failed,
+                          node_.activations.waiting() != 0};
         if (node_.options.id == 0) {
             add_tally(tally, 0);
         } else {
@@ -71,13 +72,15 @@ void Termination::add_tally(const Tally& tally, NodeId node) {
     --awaited_count_;
     wave_.sent += tally.sent;
     wave_.received += tally.received;
-    wave_.freed += tally.freed;
+    wave_.changes += tally.changes;
+    wave_.awaiting = wave_.awaiting || tally.awaiting;
     wave_.failed = wave_.failed || tally.failed;
 }
 
 void Termination::conclude_wave() {
     // Teardown and the report send nothing, so one wave sees them through.
-    if (stage_ == Stage::tearing_down && node_.options.check_leaks) return enter(Stage::auditing, Task::audit);
+    if (stage_ == Stage::tearing_down && node_.options.check_leaks && !is_deadlocked_)
+        return enter(Stage::auditing, Task::audit);
     if (stage_ == Stage::tearing_down || stage_ == Stage::reporting) {
         node_.verdict = wave_.failed ? 1 : 0;
         return;
@@ -94,10 +97,16 @@ void Termination::conclude_wave() {
 
 void Termination::on_quiescence() {
     if (stage_ == Stage::auditing) return enter(Stage::reporting, Task::report_leaks);
-    // What one node's trace frees can cut a cycle loose on another, so collection repeats until it frees nothing.
-    const bool may_find_garbage = stage_ == Stage::running || wave_.freed != freed_before_collecting_;
-    if (!node_.options.check_leaks || !may_find_garbage) return enter(Stage::tearing_down, Task::tear_down);
-    freed_before_collecting_ = wave_.freed;
+    // A method that awaits may be waiting for a request in a stream that is garbage, and freeing that fails the
+    // request.
+    const bool must_collect = node_.options.check_leaks || wave_.awaiting;
+    // What one node's trace frees can cut a cycle loose on another, so collection repeats until nothing changes.
+    const bool may_find_garbage = stage_ == Stage::running || wave_.changes != changes_before_collecting_;
+    if (!must_collect || !may_find_garbage) {
+        is_deadlocked_ = wave_.awaiting;
+        return enter(Stage::tearing_down, Task::tear_down);
+    }
+    changes_before_collecting_ = wave_.changes;
     enter(Stage::collecting, Task::collect);
 }
 

@@ -56,7 +56,8 @@ private:
     Tally wave_;
     /// What the last wave saw received, if it belongs to this stage.
     std::optional<std::uint64_t> received_before_;
-    std::uint64_t freed_before_collecting_ = 0;
+    std::uint64_t changes_before_collecting_ = 0;
+    bool is_deadlocked_ = false;
     Duration wave_gap_{0};
     /// Null until the node is found quiet, from when the gap counts.
     std::optional<Instant> next_wave_;

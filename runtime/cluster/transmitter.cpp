@@ -8,62 +8,96 @@
 
 namespace mosaic::detail {
 
-Transmitter::Transmitter(Node& node) : node_(node), created_(node.options.nodes) {}
+namespace {
 
-ArgumentSize Transmitter::measure_or_throw(Message& message) {
-    const MethodInfo& method = *message.method;
-    const ArgumentSize size = method.arguments->measure(message);
+Load load_for(const ArgumentSize& size) noexcept {
+    return {static_cast<std::uint32_t>(size.bytes), static_cast<std::uint32_t>(size.ids)};
+}
+
+Call call_for(const Message& message, int priority, const ArgumentSize& size) noexcept {
+    return {message.method->index, static_cast<std::int8_t>(priority), load_for(size)};
+}
+
+}  // namespace
+
+Transmitter::Transmitter(Node& node) : node_(node), created_(node.options.nodes), unconfirmed_(node.options.nodes) {}
+
+std::optional<std::string> Transmitter::excess_of(const ArgumentSize& size) {
     const std::size_t content = size.bytes - size.framing + (size.ids * wire_id_bytes);
     if (content <= max_argument_bytes) [[likely]]
-        return size;
-    discard(node_, message);
-    throw error(fmt::format("the arguments of '{}' take {} bytes, and at most {} (1 GiB) can go to another node",
-                            method.name, content, max_argument_bytes));
+        return std::nullopt;
+    return fmt::format("take {} bytes, and at most {} (1 GiB) can go to another node", content, max_argument_bytes);
+}
+
+ArgumentSize Transmitter::measure_or_throw(Message& message) {
+    const ArgumentSize size = message.method->arguments->measure(message);
+    if (const std::optional<std::string> excess = excess_of(size)) [[unlikely]] {
+        const std::string what = fmt::format("the arguments of '{}' {}", message.method->name, *excess);
+        discard(node_, message);
+        throw error(what);
+    }
+    return size;
 }
 
 template <class Carrier>
-void Transmitter::post_call(NodeId peer, Carrier carrier, Message& message, int priority, const ArgumentSize& size) {
-    const ArgumentOperations& arguments = *message.method->arguments;
-    carrier.call = {message.method->index,
-                    static_cast<std::int8_t>(priority),
-                    {static_cast<std::uint32_t>(size.bytes), static_cast<std::uint32_t>(size.ids)}};
+void Transmitter::post_loaded(NodeId peer, const Carrier& item, const ArgumentOperations& type, Message& message,
+                              const Load& load) {
     // Before the outbox is locked, as an export may itself post an item.
-    if (size.ids != 0) {
+    if (load.ids != 0) {
         auto export_id = [&](object& id) {
             exported_.push_back(node_.references.export_id(IdAccess::header(id), peer));
         };
-        arguments.visit_ids(message, IdVisitor(&export_id));
+        type.visit_ids(message, IdVisitor(&export_id));
     }
     node_.outbox.add(peer, [&](Batch& batch) {
-        ArgumentWriter writer(batch.bytes.prepare(size.bytes));
-        arguments.write(message, writer);
-        batch.bytes.commit(size.bytes);
-        if (size.ids != 0) batch.ids.insert(batch.ids.end(), exported_.begin(), exported_.end());
-        batch.items.emplace_back(carrier);
+        ArgumentWriter writer(batch.bytes.prepare(load.bytes));
+        type.write(message, writer);
+        batch.bytes.commit(load.bytes);
+        if (load.ids != 0) batch.ids.insert(batch.ids.end(), exported_.begin(), exported_.end());
+        batch.items.emplace_back(item);
     });
-    ++work_sent_;
+    count_work(peer);
     empty_out(exported_);
-    arguments.discard(node_, message);
+    type.discard(node_, message);
 }
 
 void Transmitter::send(const Header& proxy, Message& message, int priority, const ArgumentSize& size) {
-    if (message.method->role == Role::builtin) [[unlikely]] {
+    const MethodInfo& method = *message.method;
+    if (&method == &Shortener::probe_method) [[unlikely]] {
         post(proxy.home, Shortener::probe_item(proxy, message));
         return discard(node_, message);
     }
-    post_call(proxy.home, Send{target_of(proxy), {}}, message, priority, size);
+    if (method.reply == ReplyKind::future) node_.replies.give_ticket(message);
+    const Send item{target_of(proxy), call_for(message, priority, size)};
+    post_loaded(proxy.home, item, *method.arguments, message, item.call.load);
 }
 
-Header& Transmitter::create(NodeId home, Message& constructor, int priority) {
+Header& Transmitter::create(NodeId home, Message& constructor, int priority, bool anywhere) {
     const ArgumentSize size = measure_or_throw(constructor);
-    const std::uint64_t key = ++created_[home];
-    post_call(home, Create{key, {}}, constructor, priority, size);
+    const Create item{++created_[home], call_for(constructor, priority, size), anywhere};
+    post_loaded(home, item, *constructor.method->arguments, constructor, item.call.load);
+    return node_.references.open_creator_proxy({item.key, home, node_.options.id});
+}
+
+Header& Transmitter::open_stream_on(NodeId home) {
+    const std::uint64_t key = ++created_[home] | stream_key_bit;
+    post(home, Open{key});
     return node_.references.open_creator_proxy({key, home, node_.options.id});
+}
+
+void Transmitter::respond(NodeId requester, std::uint64_t ticket, bool failed, const ArgumentOperations& type,
+                          Message& outcome) {
+    const Response item{ticket, load_for(type.measure(outcome)), failed};
+    post_loaded(requester, item, type, outcome, item.load);
 }
 
 void Transmitter::post(NodeId peer, const Item& item) {
     node_.outbox.add(peer, [&](Batch& batch) { batch.items.push_back(item); });
-    if (is_work(item)) ++work_sent_;
+    if (is_one_of<Inquiry, Finding>(item)) {
+        ++work_sent_;
+    } else if (is_work(item)) {
+        count_work(peer);
+    }
 }
 
 void Transmitter::post_with_id(NodeId peer, const Item& item, Header& id) {
@@ -72,7 +106,20 @@ void Transmitter::post_with_id(NodeId peer, const Item& item, Header& id) {
         batch.ids.push_back(exported);
         batch.items.push_back(item);
     });
+    count_work(peer);
+}
+
+void Transmitter::count_work(NodeId peer) noexcept {
     ++work_sent_;
+    unconfirmed_[peer] = 1;
+}
+
+std::vector<NodeId> Transmitter::take_unconfirmed_peers() {
+    std::vector<NodeId> peers;
+    for (NodeId peer = 0; peer < node_.options.nodes; ++peer) {
+        if (std::exchange(unconfirmed_[peer], 0) != 0) peers.push_back(peer);
+    }
+    return peers;
 }
 
 }  // namespace mosaic::detail

@@ -1,9 +1,12 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
+#include <string>
 #include <vector>
 
 #include <mosaic/detail/argument_io.hpp>
+#include <mosaic/detail/program.hpp>
 
 #include "runtime/cluster/items.hpp"
 
@@ -16,14 +19,21 @@ class Transmitter {
 public:
     explicit Transmitter(Node& node);
 
-    /// Discards a message that is too large to cross nodes, and throws `mosaic::error`. Nothing has been exported.
+    /// Why arguments of this size cannot go to another node, as in "take 5 bytes, and …", if they cannot.
+    static std::optional<std::string> excess_of(const ArgumentSize& size);
+    /// Discards a message that is too large, and throws `mosaic::error`. Nothing has been exported.
     ArgumentSize measure_or_throw(Message& message);
 
     /// Takes the message, which goes to the proxy's home.
     void send(const Header& proxy, Message& message, int priority, const ArgumentSize& size);
 
     /// Takes the message, even if it throws. The caller owns one count of the new actor's proxy.
-    Header& create(NodeId home, Message& constructor, int priority);
+    Header& create(NodeId home, Message& constructor, int priority, bool anywhere);
+    /// The caller owns one count of the new stream's proxy.
+    Header& open_stream_on(NodeId home);
+
+    /// Takes the outcome, which is of this type and not too large.
+    void respond(NodeId requester, std::uint64_t ticket, bool failed, const ArgumentOperations& type, Message& outcome);
 
     /// For an item without a load.
     void post(NodeId peer, const Item& item);
@@ -34,13 +44,20 @@ public:
     /// The items so far that termination detection counts.
     [[nodiscard]] std::uint64_t work_sent() const noexcept { return work_sent_; }
 
+    /// The peers that were sent anything but questions and answers since the last call.
+    std::vector<NodeId> take_unconfirmed_peers();
+
 private:
+    /// Takes the message. `item` says how much it loads.
     template <class Carrier>
-    void post_call(NodeId peer, Carrier carrier, Message& message, int priority, const ArgumentSize& size);
+    void post_loaded(NodeId peer, const Carrier& item, const ArgumentOperations& type, Message& message,
+                     const Load& load);
+    void count_work(NodeId peer) noexcept;
 
     Node& node_;
-    /// For each node, how many actors this one has created there.
+    /// For each node, how many objects this one has named there.
     std::vector<std::uint64_t> created_;
+    std::vector<std::uint8_t> unconfirmed_;
     std::vector<WireId> exported_;
     std::uint64_t work_sent_ = 0;
 };

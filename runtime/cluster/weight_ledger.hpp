@@ -7,6 +7,8 @@
 
 #include <mosaic/detail/header.hpp>
 
+#include "runtime/memory/hash_by_name.hpp"
+
 namespace mosaic::detail {
 
 /// Keeps exported weight in the upper bits of a header's counter. What does not fit there spills into a table of
@@ -56,10 +58,6 @@ public:
 
 private:
     __extension__ using Wide = unsigned __int128;
-
-    struct HashByName {
-        std::size_t operator()(const Header* header) const noexcept { return header->name().hash(); }
-    };
 
     static std::uint64_t in_counter(const Header& header) noexcept { return header.counter / weight_unit; }
 

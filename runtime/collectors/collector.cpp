@@ -64,7 +64,7 @@ bool Collector::step(bool methods_ran) {
 }
 
 std::size_t Collector::heap_bytes() const {
-    return node_.pages.bytes_in_use() + node_.slots.pinned_bytes() + node_.host.outside_bytes();
+    return node_.pages.bytes_in_use() + node_.slots.malloced_bytes() + node_.host.outside_bytes();
 }
 
 bool Collector::is_trace_due(std::size_t heap) {
@@ -111,6 +111,11 @@ void Collector::collect_fully() {
     node_.stats.set(Stat::heap_bytes, heap_bytes());
 }
 
+void Collector::reclaim_fully() {
+    now_ = node_.host.now();
+    if (node_.reclaimer.has_work()) pause(Phase::reclaim, [&] { node_.reclaimer.drain(); });
+}
+
 void Collector::enforce_limit() {
     collect_fully();
     const std::size_t heap = heap_bytes();
@@ -123,7 +128,7 @@ void Collector::enforce_limit() {
 }
 
 void Collector::trim() {
-    const std::size_t outside = node_.host.outside_bytes() + node_.slots.pinned_bytes();
+    const std::size_t outside = node_.host.outside_bytes() + node_.slots.malloced_bytes();
     outside_high_water_ = std::max(outside_high_water_, outside);
     if (now_ >= next_trim_) {
         next_trim_ = now_ + trim_interval;

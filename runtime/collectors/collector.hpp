@@ -19,6 +19,8 @@ public:
 
     /// Frees all the garbage that this node can find by itself, and closes every gap between slots.
     void collect_fully();
+    /// Frees all that counting has found.
+    void reclaim_fully();
 
     [[nodiscard]] Instant next_deadline() const noexcept;
     [[nodiscard]] const SlotCopier& copier() const noexcept { return copier_; }

@@ -17,7 +17,7 @@ LeakAudit::LeakAudit(Node& node) : node_(node), entries_(node.headers.index_limi
         entry = {&header, header.counter % weight_unit, node.references.ledger().outstanding(header), 0, header.kind};
         if (has_buffer(header)) {
             header.buffer.for_each([&](const Message& message) {
-                entry.messages += static_cast<std::uint64_t>(message.method->role != Role::builtin);
+                entry.messages += static_cast<std::uint64_t>(message.method->role == Role::method);
             });
         }
         header.counter = 1;
@@ -72,13 +72,17 @@ bool LeakAudit::take_weight_back(const Header& header, std::uint64_t weight) noe
 
 void LeakAudit::report() {
     std::map<std::string, std::uint64_t> leaked;
-    for (const BlockPool& pool : node_.message_pools) leaked["messages"] += pool.live_blocks();
+    std::size_t messages = 0;
+    for (const BlockPool& pool : node_.message_pools) messages += pool.live_blocks();
+    // A future in a global may hold its value in one.
+    leaked["messages"] = messages - std::min(messages, node_.replies.open_count());
     for (const Entry& entry : entries_) {
         if (entry.header == nullptr) continue;
         leaked["units of weight"] += entry.weight;
         if (entry.held) continue;
         leaked["messages"] += entry.messages;
-        if (entry.kind == Kind::actor || entry.kind == Kind::failed) {
+        if (is_tombstone(*entry.header)) continue;
+        if (entry.header->is_local_actor() && entry.kind != Kind::expected) {
             ++leaked[fmt::format("actors of class {}", class_of(node_, *entry.header).name)];
         } else {
             ++leaked[entry.header->is_proxy() ? "proxies" : "streams"];

@@ -44,17 +44,21 @@ void mark(const Node& node) {
 }
 
 void sweep(Node& node) {
+    // Dropping a request fails it, which can create and connect objects. That has to wait for the end of the walk.
+    MessageRing orphans{};
     node.headers.for_each([&](Header& header) {
         if (header.marked) {
             header.marked = false;
             return;
         }
         header.found_by_trace = true;
+        if (has_buffer(header)) orphans.append(header.buffer);
         // A shortcut that leaves the node is on no local cycle, and its proxy needs it in order to retire.
         const bool keeps_shortcut = header.kind == Kind::stream_proxy && header.import->shortcut != nullptr &&
                                     header.import->shortcut->is_proxy();
         if (!keeps_shortcut) drop_references(node, header);
     });
+    while (!orphans.empty()) drop_unconnected(node, orphans.pop());
 }
 
 }  // namespace

@@ -51,7 +51,7 @@ std::size_t Reclaimer::reclaim(Header& header, std::size_t budget) {
     case Kind::expected:
     case Kind::open_stream:
         for (; !header.buffer.empty(); ++work) {
-            drop(node_, header.buffer.pop());
+            drop_unconnected(node_, header.buffer.pop());
             if (work >= budget) {
                 add(header);
                 return work;
@@ -72,6 +72,7 @@ std::size_t Reclaimer::reclaim(Header& header, std::size_t budget) {
         node_.references.close_proxy(header);
         free_header(header);
         break;
+    case Kind::busy:
     case Kind::newborn:
     case Kind::vacant: invariant(false, "only a live header that no queue holds is reclaimed");
     }
@@ -79,6 +80,12 @@ std::size_t Reclaimer::reclaim(Header& header, std::size_t budget) {
 }
 
 void Reclaimer::reclaim_actor(Header& actor) noexcept {
+    if (actor.watched) [[unlikely]]
+        node_.monitors.clear(actor);
+    if (actor.kind == Kind::failed) [[unlikely]] {
+        node_.failures.forget(actor);
+        if (is_tombstone(actor)) return free_header(actor);
+    }
     if (actor.slots != nullptr) {
         if (class_of(node_, actor).finalize != nullptr) {
             drop_references(node_, actor);
@@ -93,6 +100,7 @@ void Reclaimer::reclaim_actor(Header& actor) noexcept {
 
 void Reclaimer::free_header(Header& header) noexcept {
     if (header.home != node_.options.id || header.origin != node_.options.id) node_.references.forget_name(header);
+    if (header.surveyed) node_.survey.note_progress();
     node_.headers.free(header);
 }
 

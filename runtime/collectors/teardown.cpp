@@ -7,9 +7,11 @@ namespace mosaic::detail {
 void Teardown::run() {
     begun_ = true;
     node_.reclaimer.stop();
+    if (node_.activations.waiting() != 0) node_.activations.report_deadlock();
     if (node_.options.check_leaks) audit_ = std::make_unique<LeakAudit>(node_);
     node_.headers.for_each([&](Header& header) {
         holder_ = &header;
+        if (header.kind == Kind::busy) node_.activations.cancel(header);
         drop_references(node_, header);
         if (header.is_local_actor()) end_actor(header);
     });
@@ -19,7 +21,8 @@ void Teardown::run() {
 }
 
 void Teardown::end_actor(Header& actor) noexcept {
-    if (actor.kind == Kind::expected) return;
+    if (actor.kind == Kind::failed) node_.failures.forget(actor);
+    if (actor.kind == Kind::expected || is_tombstone(actor)) return;
     if (actor.slots != nullptr) {
         // A destructor may let go of what a global held.
         holder_ = nullptr;
@@ -36,8 +39,10 @@ void Teardown::note_release(Header& header) noexcept {
 }
 
 void Teardown::abandon() noexcept {
+    begun_ = true;
     node_.reclaimer.stop();
     audit_.reset();
+    node_.timers.clear();
     const auto discard_all = [&](MessageRing& messages) {
         while (!messages.empty()) discard(node_, messages.pop());
     };
@@ -46,6 +51,7 @@ void Teardown::abandon() noexcept {
         if (message.method->arguments != nullptr) discard(node_, message);
     }
     node_.headers.for_each([&](Header& header) {
+        if (header.kind == Kind::busy) node_.activations.cancel(header);
         if (has_slots(header)) {
             destroy_slots(node_, header);
         } else if (header.kind == Kind::newborn || has_buffer(header)) {

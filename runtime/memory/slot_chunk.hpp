@@ -50,6 +50,8 @@ struct BlockShape {
     /// With the prefix.
     std::size_t bytes;
     std::uint32_t alignment;
+    /// From the start of the block to the slots.
+    std::uint32_t prefix;
     /// Pinned blocks are allocated one by one, outside the chunks, and never move.
     bool pinned;
 };

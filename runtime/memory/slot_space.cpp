@@ -8,6 +8,9 @@
 namespace mosaic::detail {
 namespace {
 
+constexpr std::size_t pooled_grain = 16;
+constexpr std::size_t max_pooled_bytes = 1024;
+
 constexpr std::size_t round_up(std::size_t value, std::size_t grain) noexcept {
     return (value + grain - 1) / grain * grain;
 }
@@ -16,15 +19,25 @@ constexpr std::size_t round_up(std::size_t value, std::size_t grain) noexcept {
 
 BlockShape shape_of(const ClassInfo& info) noexcept {
     const std::size_t alignment = std::max(info.alignment, BlockPrefix::bytes);
-    const bool pinned = !info.movable || info.bytes > max_moved_slot_bytes || alignment > max_moved_slot_alignment;
-    // A pinned block's prefix is padded in front, to align the slots.
-    const std::size_t prefix = pinned ? alignment : BlockPrefix::bytes;
-    return {prefix + round_up(info.bytes, BlockPrefix::bytes), static_cast<std::uint32_t>(alignment), pinned};
+    const bool pinned =
+        !info.movable || info.awaits || info.bytes > max_moved_slot_bytes || alignment > max_moved_slot_alignment;
+    // A pinned block is padded in front, to align the slots.
+    const std::size_t prefix =
+        pinned ? round_up(BlockPrefix::bytes + (info.awaits ? sizeof(Suspension) : 0), alignment) : BlockPrefix::bytes;
+    return {prefix + round_up(info.bytes, BlockPrefix::bytes), static_cast<std::uint32_t>(alignment),
+            static_cast<std::uint32_t>(prefix), pinned};
 }
 
 SlotSpace::SlotSpace(PageSource& source, std::span<const ClassInfo* const> classes)
     : source_(source), classes_(classes) {
-    for (const ClassInfo* const info : classes) shapes_.push_back(shape_of(*info));
+    for (const ClassInfo* const info : classes) {
+        const BlockShape& shape = shapes_.emplace_back(shape_of(*info));
+        BlockPool*& pool = pool_of_.emplace_back();
+        if (!shape.pinned || shape.bytes > max_pooled_bytes || shape.alignment > pooled_grain) continue;
+        const auto [entry, is_new] = pools_.try_emplace(round_up(shape.bytes, pooled_grain));
+        pool = &entry->second;
+        if (is_new) pool->open(source, entry->first);
+    }
 }
 
 void SlotSpace::add_chunk() {
@@ -34,19 +47,29 @@ void SlotSpace::add_chunk() {
 }
 
 void* SlotSpace::allocate_pinned(Header& owner, const BlockShape& shape) {
-    // Not operator new, whose bytes the host counts as well.
-    void* const memory = std::aligned_alloc(shape.alignment, shape.bytes);
-    if (memory == nullptr) throw std::bad_alloc();
+    void* memory = nullptr;
+    if (BlockPool* const pool = pool_of_[owner.class_index]) {
+        memory = pool->allocate(shape.bytes);
+    } else {
+        // Not operator new, whose bytes the host counts as well.
+        memory = std::aligned_alloc(shape.alignment, shape.bytes);
+        if (memory == nullptr) throw std::bad_alloc();
+        malloced_bytes_ += shape.bytes;
+        source_.note_growth(shape.bytes);
+    }
     pinned_bytes_ += shape.bytes;
-    source_.note_growth(shape.bytes);
-    void* const slots = static_cast<std::byte*>(memory) + shape.alignment;
+    void* const slots = static_cast<std::byte*>(memory) + shape.prefix;
     BlockPrefix::of(slots).set_owner(&owner);
+    if (classes_[owner.class_index]->awaits) ::new (&Suspension::of(slots)) Suspension;
     return slots;
 }
 
-void SlotSpace::free_pinned(void* slots, const BlockShape& shape) noexcept {
+void SlotSpace::free_pinned(const Header& owner, void* slots, const BlockShape& shape) noexcept {
     pinned_bytes_ -= shape.bytes;
-    std::free(static_cast<std::byte*>(slots) - shape.alignment);
+    void* const memory = static_cast<std::byte*>(slots) - shape.prefix;
+    if (BlockPool* const pool = pool_of_[owner.class_index]) return pool->free(memory, shape.bytes);
+    malloced_bytes_ -= shape.bytes;
+    std::free(memory);
 }
 
 void SlotSpace::relocate(const Header& owner, void* from, void* to) const noexcept {

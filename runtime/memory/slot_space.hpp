@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <deque>
+#include <map>
 #include <span>
 #include <vector>
 
@@ -15,6 +16,21 @@ namespace mosaic::detail {
 /// Larger blocks are pinned, which bounds the cost of copying one.
 inline constexpr std::size_t max_moved_slot_bytes = std::size_t{8} << 10U;
 inline constexpr std::size_t max_moved_slot_alignment = 64;
+
+struct Activation;
+struct Backlog;
+
+/// Lies in front of the prefix of each block whose class awaits.
+struct Suspension {
+    /// The method that has begun and not ended.
+    Activation* activation = nullptr;
+    /// Owned.
+    Backlog* backlog = nullptr;
+
+    static Suspension& of(void* slots) noexcept {
+        return *reinterpret_cast<Suspension*>(static_cast<std::byte*>(slots) - BlockPrefix::bytes - sizeof(Suspension));
+    }
+};
 
 BlockShape shape_of(const ClassInfo& info) noexcept;
 
@@ -40,7 +56,7 @@ public:
     void free(const Header& owner, void* slots) noexcept {
         const BlockShape& shape = shapes_[owner.class_index];
         if (shape.pinned) [[unlikely]]
-            return free_pinned(slots, shape);
+            return free_pinned(owner, slots, shape);
         moving_bytes_ -= shape.bytes;
         page_of<SlotChunk>(slots).live_bytes -= static_cast<std::uint32_t>(shape.bytes);
         BlockPrefix::of(slots).set_gap(shape.bytes);
@@ -54,6 +70,8 @@ public:
 
     [[nodiscard]] std::size_t moving_bytes() const noexcept { return moving_bytes_; }
     [[nodiscard]] std::size_t pinned_bytes() const noexcept { return pinned_bytes_; }
+    /// The part of that which is not in the node's pages.
+    [[nodiscard]] std::size_t malloced_bytes() const noexcept { return malloced_bytes_; }
     [[nodiscard]] std::size_t chunk_bytes() const noexcept {
         return (new_space.size() + old_space.size()) * page_bytes;
     }
@@ -67,13 +85,18 @@ public:
 private:
     void add_chunk();
     void* allocate_pinned(Header& owner, const BlockShape& shape);
-    void free_pinned(void* slots, const BlockShape& shape) noexcept;
+    void free_pinned(const Header& owner, void* slots, const BlockShape& shape) noexcept;
 
     PageSource& source_;
     std::span<const ClassInfo* const> classes_;
     std::vector<BlockShape> shapes_;
     std::size_t moving_bytes_ = 0;
     std::size_t pinned_bytes_ = 0;
+    std::size_t malloced_bytes_ = 0;
+    /// For small pinned blocks, by size.
+    std::map<std::size_t, BlockPool> pools_;
+    /// By class; null for one that is not pooled.
+    std::vector<BlockPool*> pool_of_;
 };
 
 }  // namespace mosaic::detail

@@ -7,9 +7,20 @@
 
 namespace mosaic::detail {
 
-void drop(Node& node, Message& message) noexcept {
-    if (message.method->role != Role::builtin) node.stats.add(Stat::messages_dropped);
+std::string full_name(const Node& node, const MethodInfo& method) {
+    if (method.class_index == no_class) return method.name;
+    return fmt::format("{}::{}", node.program.classes[method.class_index]->name, method.name);
+}
+
+void drop(Node& node, Message& message, const Failure& failure) noexcept {
+    if (message.method->role == Role::method) node.stats.add(Stat::messages_dropped);
+    if (message.method->reply != ReplyKind::none && !node.teardown.has_begun()) node.replies.refuse(message, failure);
     discard(node, message);
+}
+
+void drop_unconnected(Node& node, Message& message) noexcept {
+    if (message.method->reply == ReplyKind::none) return drop(node, message, {});
+    drop(node, message, {"no reply can come: the stream was reclaimed without being connected", {}});
 }
 
 Header& new_stream(Node& node) {
@@ -20,10 +31,11 @@ Header& new_stream(Node& node) {
 }
 
 void drop_references(Node& node, Header& header) noexcept {
+    if (header.watched) node.monitors.clear(header);
     if (has_slots(header)) {
         for_each_slot_id(node, header, [](object& id) { id = nullptr; });
     } else if (has_buffer(header)) {
-        while (!header.buffer.empty()) drop(node, header.buffer.pop());
+        while (!header.buffer.empty()) drop_unconnected(node, header.buffer.pop());
     } else if (header.kind == Kind::bound_stream) {
         Header& forward = *header.forward;
         header.kind = Kind::open_stream;
@@ -42,7 +54,7 @@ void run_destructor(Node& node, Header& actor) noexcept {
     try {
         finalize(actor.slots);
     } catch (...) {
-        report_exception(node, actor, "its destructor");
+        node.fail(describe_exception(node, actor, "its destructor").report);
     }
 }
 
@@ -54,7 +66,7 @@ void destroy_slots(Node& node, Header& actor) noexcept {
     actor.kind = Kind::failed;
 }
 
-void report_exception(Node& node, const Header& actor, std::string_view place) noexcept {
+Failure describe_exception(const Node& node, const Header& actor, std::string_view place) {
     std::string cause = "an exception that is not a std::exception";
     try {
         throw;
@@ -62,8 +74,8 @@ void report_exception(Node& node, const Header& actor, std::string_view place) n
         cause = exception.what();
     } catch (...) {  // NOLINT(bugprone-empty-catch): `cause` covers it.
     }
-    node.fail(
-        fmt::format("actor {} failed in {} on node {}: {}", class_of(node, actor).name, place, node.options.id, cause));
+    return {cause, fmt::format("actor {} failed in {} on node {}: {}", class_of(node, actor).name, place,
+                               node.options.id, cause)};
 }
 
 }  // namespace mosaic::detail

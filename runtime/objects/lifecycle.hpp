@@ -1,6 +1,7 @@
 // How objects and messages begin and end, whichever part of the node decides that they do.
 #pragma once
 
+#include <string>
 #include <string_view>
 
 #include "runtime/node.hpp"
@@ -12,7 +13,21 @@ inline const ClassInfo& class_of(const Node& node, const Header& actor) noexcept
 }
 
 inline bool has_slots(const Header& header) noexcept {
-    return (header.kind == Kind::actor || header.kind == Kind::failed) && header.slots != nullptr;
+    return (header.kind == Kind::actor || header.kind == Kind::busy || header.kind == Kind::failed) &&
+           header.slots != nullptr;
+}
+
+inline bool is_tombstone(const Header& header) noexcept {
+    return header.kind == Kind::failed && header.class_index == no_class;
+}
+
+/// As in `Account::post`.
+std::string full_name(const Node& node, const MethodInfo& method);
+
+/// Where a request's reply goes: a `ReplyTo` or an `object`, as its method's `reply` says.
+template <class T>
+T& hidden_argument(Message& request) noexcept {
+    return *static_cast<T*>(request.method->arguments->first_argument(request));
 }
 
 inline bool has_buffer(const Header& header) noexcept {
@@ -21,8 +36,10 @@ inline bool has_buffer(const Header& header) noexcept {
 
 inline void discard(Node& node, Message& message) noexcept { message.method->arguments->discard(node, message); }
 
-/// Discards a message that will never run, and counts it if a user sent it.
-void drop(Node& node, Message& message) noexcept;
+/// Discards a message that will never run, and counts it if a user sent it. If it is a request, that fails.
+void drop(Node& node, Message& message, const Failure& failure) noexcept;
+/// The same, for a message in a stream that is garbage.
+void drop_unconnected(Node& node, Message& message) noexcept;
 
 /// An open stream with a counter of zero.
 Header& new_stream(Node& node);
@@ -43,6 +60,7 @@ void for_each_reference(const Node& node, const Header& header, Visit visit) {
     auto visit_id = [&](object& id) {
         if (id) visit(*IdAccess::header(id));
     };
+    if (header.watched) node.monitors.for_each_watcher(header, visit);
     if (has_slots(header)) {
         for_each_slot_id(node, header, visit_id);
     } else if (has_buffer(header)) {
@@ -65,6 +83,6 @@ void run_destructor(Node& node, Header& actor) noexcept;
 void destroy_slots(Node& node, Header& actor) noexcept;
 
 /// Called in a catch block. `place` says where in the actor the exception came from.
-void report_exception(Node& node, const Header& actor, std::string_view place) noexcept;
+Failure describe_exception(const Node& node, const Header& actor, std::string_view place);
 
 }  // namespace mosaic::detail

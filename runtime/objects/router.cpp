@@ -6,7 +6,6 @@
 #include <vector>
 
 #include <mosaic/detail/send.hpp>
-#include <mosaic/error.hpp>
 
 #include "runtime/objects/lifecycle.hpp"
 
@@ -49,12 +48,13 @@ Header& Router::resolve(Header& start) noexcept {
 
 void Router::send(Header& target, Message& message, int priority) {
     Header& end = target.kind == Kind::newborn ? target : resolve(target);
+    const auto counted = static_cast<std::uint64_t>(message.method->role == Role::method);
     if (!end.is_proxy()) {
-        node_.local_messages.add(1);
+        node_.local_messages.add(counted);
         return deliver_here(end, message, priority);
     }
     const ArgumentSize size = node_.transmitter.measure_or_throw(message);
-    node_.stats.add(Stat::messages_remote);
+    node_.stats.add(Stat::messages_remote, counted);
     if (end.kind == Kind::actor_proxy) return node_.transmitter.send(end, message, priority, size);
     node_.shortener.pass(end, message, priority, size);
     node_.shortener.note_own_send(end);
@@ -63,22 +63,27 @@ void Router::send(Header& target, Message& message, int priority) {
 void Router::forward(Header& target, Message& message, int priority) {
     Header& end = resolve(target);
     if (!end.is_proxy()) return deliver_here(end, message, priority);
-    try {
-        const ArgumentSize size = node_.transmitter.measure_or_throw(message);
-        if (message.method->role != Role::builtin) node_.stats.add(Stat::messages_forwarded);
-        if (end.kind == Kind::actor_proxy) return node_.transmitter.send(end, message, priority, size);
-        node_.shortener.pass(end, message, priority, size);
-    } catch (const error& too_large) {
-        node_.stats.add(Stat::messages_dropped);
-        node_.fail(fmt::format("a stream on node {} dropped a message: {}", node_.options.id, too_large.what()));
+    const MethodInfo& method = *message.method;
+    if (method.role == Role::cancelled) return discard(node_, message);
+    const ArgumentSize size = method.arguments->measure(message);
+    if (const std::optional<std::string> excess = Transmitter::excess_of(size)) [[unlikely]] {
+        const std::string what = fmt::format("a stream on node {} dropped a message: the arguments of '{}' {}",
+                                             node_.options.id, method.name, *excess);
+        if (method.reply == ReplyKind::none) node_.fail(what);
+        return drop(node_, message, {what, what});
     }
+    if (method.role == Role::method) node_.stats.add(Stat::messages_forwarded);
+    if (end.kind == Kind::actor_proxy) return node_.transmitter.send(end, message, priority, size);
+    node_.shortener.pass(end, message, priority, size);
 }
 
 void Router::deliver_here(Header& end, Message& message, int priority) noexcept {
-    if (end.kind == Kind::newborn) {
-        node_.nursery.hold(end, message, priority);
-    } else if (has_buffer(end)) {
+    if (has_buffer(end)) {
         park(end.buffer, message, priority);
+    } else if (message.method == &Monitors::request_method) [[unlikely]] {
+        node_.monitors.take(end, message);
+    } else if (end.kind == Kind::newborn) {
+        node_.nursery.hold(end, message, priority);
     } else {
         enqueue(node_, end, message, priority);
     }

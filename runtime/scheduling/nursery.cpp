@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include <mosaic/detail/describe.hpp>
 #include <mosaic/detail/send.hpp>
 
 #include "runtime/memory/empty_out.hpp"
@@ -53,6 +52,7 @@ void Nursery::admit(Header& actor, Message& constructor, int priority) {
     Bed& bed = bed_for(priority);
     bed.waiting.push_back(&actor);
     ++bed.fresh;
+    ++size_;
     if (bed.waiting.size() == 1) node_.queue.push_back(priority, bed);
 
     retain(actor);
@@ -104,11 +104,13 @@ void Nursery::construct(Header& newborn, bool in_turn) {
     }
     newborn.kind = Kind::actor;
     newborn.slots = slots;
+    node_.running = &newborn;
+    --size_;
     try {
         constructor.method->construct(slots, constructor);
     } catch (...) {
         node_.slots.free(newborn, std::exchange(newborn.slots, nullptr));
-        fail_actor(node_, newborn, *constructor.method);
+        node_.failures.fail_actor(newborn, *constructor.method);
     }
     discard(node_, constructor);
 }

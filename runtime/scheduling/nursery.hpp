@@ -31,6 +31,8 @@ public:
     /// Runs the constructor out of turn.
     void construct_early(Header& newborn) { construct(newborn, false); }
 
+    [[nodiscard]] std::size_t size() const noexcept { return size_; }
+
 private:
     /// The newborns of one priority. As a message, it is in the run queue whenever it has any.
     struct Bed : Message {
@@ -52,6 +54,7 @@ private:
 
     Node& node_;
     std::array<std::unique_ptr<Bed>, priority_levels> beds_;
+    std::size_t size_ = 0;
 };
 
 }  // namespace mosaic::detail

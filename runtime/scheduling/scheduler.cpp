@@ -38,12 +38,20 @@ void Scheduler::divert(Message& message) {
         node_.queue.push_front(running_priority_, message);
         return node_.nursery.construct_early(actor);
     }
+    if (actor.kind == Kind::busy) return node_.activations.hold(actor, message, running_priority_);
+    const MethodInfo& method = *message.method;
+    Failure failure;
     if (actor.kind == Kind::actor) {
-        node_.fail(fmt::format("actor {} on node {} was sent {}::{}, which is not one of its methods",
-                               class_of(node_, actor).name, node_.options.id,
-                               node_.program.classes[message.method->class_index]->name, message.method->name));
+        failure.what = failure.report =
+            fmt::format("actor {} on node {} was sent {}, which is not one of its methods", class_of(node_, actor).name,
+                        node_.options.id, full_name(node_, method));
+        if (method.reply == ReplyKind::none) node_.fail(failure.report);
+    } else if (method.reply == ReplyKind::none) {
+        node_.failures.note_dropped(actor, method);
+    } else {
+        failure = node_.failures.take_for_request(actor, method);
     }
-    drop(node_, message);
+    drop(node_, message, failure);
     release(actor);
 }
 

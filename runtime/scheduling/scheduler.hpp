@@ -20,6 +20,7 @@ public:
     /// Takes the message that is being run, whose target is not a working actor of its method's class.
     void divert(Message& message);
 
+    [[nodiscard]] int running_priority() const noexcept { return running_priority_; }
     [[nodiscard]] std::uint64_t messages_run() const noexcept { return messages_run_; }
 
 private:

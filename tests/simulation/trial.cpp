@@ -48,7 +48,6 @@ private:
     void enter(detail::NodeId /*node*/) override {}
 
     void on_teardown(bool is_settled) override {
-        ended_unsettled_ = !is_settled;
         oracle_.on_teardown();
         if (is_settled) oracle_.check_garbage_is_gone(script_.check_leaks, total(Stat::streams_live));
     }
@@ -85,7 +84,7 @@ private:
                 {"header index reused", traffic.reused_indexes},
                 {"arguments split across frames", traffic.split_loads},
                 {"two nodes dialled each other", simulation_.links().crossed_dials},
-                {"trace on the clock as the program ends", static_cast<std::uint64_t>(ended_unsettled_)},
+                {"trace on the clock as the program ends", total(Stat::items_after_the_end)},
                 {"leak reported", static_cast<std::uint64_t>(leak_reported_)}};
     }
 
@@ -94,7 +93,6 @@ private:
     Performer performer_;
     detail::Simulation simulation_;
     bool leak_reported_ = false;
-    bool ended_unsettled_ = false;
 };
 
 }  // namespace

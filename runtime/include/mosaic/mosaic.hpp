@@ -9,10 +9,13 @@
 #include <utility>
 #include <vector>
 
+#include <mosaic/cluster.hpp>
 #include <mosaic/detail/glue.hpp>
 #include <mosaic/error.hpp>
+#include <mosaic/future.hpp>
 #include <mosaic/object.hpp>
 #include <mosaic/process.hpp>
 #include <mosaic/stream.hpp>
+#include <mosaic/timer.hpp>
 
 #endif

@@ -74,6 +74,13 @@ struct IdAccess {
 };
 
 }  // namespace detail
+
+/// The same ID with another type. Whether its actor has a method is checked when a message is delivered.
+template <detail::Id Actor>
+Actor cast(object id) noexcept {
+    return detail::IdAccess::adopt<Actor>(detail::IdAccess::detach(id));
+}
+
 }  // namespace mosaic
 
 template <mosaic::detail::Id T>

@@ -13,11 +13,13 @@
 namespace mosaic::detail {
 
 inline constexpr std::size_t message_grain = 16;
-inline constexpr std::size_t max_pooled_message_bytes = 512;
+inline constexpr std::size_t max_pooled_message_bytes = 1024;
 
 struct Core {
     /// False outside methods and constructors: destructors and slot moves must not send or create.
     bool may_send = false;
+    /// The actor whose method or constructor is running, while `may_send`.
+    Header* running = nullptr;
     /// Sends that stayed on the node.
     Counter local_messages;
     RunQueue queue;

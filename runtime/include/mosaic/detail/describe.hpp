@@ -9,7 +9,7 @@
 #include <type_traits>
 #include <utility>
 
-#include <mosaic/detail/envelope.hpp>
+#include <mosaic/detail/dispatch.hpp>
 #include <mosaic/detail/layout.hpp>
 #include <mosaic/detail/program.hpp>
 #include <mosaic/object.hpp>
@@ -29,45 +29,38 @@ const Actor& self_of(const void* slots) noexcept {
     return *reinterpret_cast<const Actor*>(prefix);
 }
 
-/// Deals with a message whose target cannot run it as it stands. Takes the message.
-void divert(Core& core, Message& message);
+template <class Result, class Slots, class Returned, class... Parameters>
+std::pair<Slots*, EnvelopeFor<Result, Parameters...>*> signature_of(Returned (Slots::*)(Parameters...));
+template <class Result, class Slots, class Returned, class... Parameters>
+std::pair<Slots*, EnvelopeFor<Result, Parameters...>*> signature_of(Returned (Slots::*)(Parameters...) const);
 
-/// Called in a catch block, for the exception that left `method`.
-void fail_actor(Core& core, Header& actor, const MethodInfo& method) noexcept;
-
-template <auto member, std::uint16_t class_index, class Slots, class Body>
-void run_method(Core& core, Message& message) {
-    Header& actor = *message.target;
-    if (actor.kind != Kind::actor || actor.class_index != class_index) [[unlikely]]
-        return divert(core, message);
-    try {
-        Body::consume(message, [&](auto&&... arguments) {
-            (static_cast<Slots*>(actor.slots)->*member)(std::forward<decltype(arguments)>(arguments)...);
-        });
-    } catch (...) {
-        fail_actor(core, actor, *message.method);
+template <class Result, class Body>
+constexpr MethodInfo describe_handler(void (*run)(Core&, Message&), const char* name, std::uint32_t index,
+                                      std::uint16_t class_index) {
+    MethodInfo method{run, nullptr, &Body::operations, name, index, class_index, Role::method};
+    if constexpr (!std::is_same_v<Result, OneWay>) {
+        method.reply = Id<std::remove_cvref_t<Result>> ? ReplyKind::stream : ReplyKind::future;
+        method.outcome = &Outcome<Result>::operations;
     }
-    Body::discard(core, message);
-    release(actor);
+    return method;
 }
 
-template <class Slots, class... Parameters>
-std::pair<Slots*, Envelope<Parameters...>*> signature_of(void (Slots::*)(Parameters...));
-template <class Slots, class... Parameters>
-std::pair<Slots*, Envelope<Parameters...>*> signature_of(void (Slots::*)(Parameters...) const);
-
-template <auto member, std::uint16_t class_index>
+/// `member` returns `Result`, or nothing if that is `OneWay`; or a `Coroutine` of the same if it awaits.
+template <auto member, std::uint16_t class_index, class Result = OneWay>
 constexpr MethodInfo describe_method(const char* name, std::uint32_t index) {
-    using Signature = decltype(signature_of(member));
+    using Signature = decltype(signature_of<Result>(member));
     using Slots = std::remove_pointer_t<typename Signature::first_type>;
     using Body = std::remove_pointer_t<typename Signature::second_type>;
-    return {run_method<member, class_index, Slots, Body>,
-            nullptr,
-            &Body::operations,
-            name,
-            index,
-            class_index,
-            Role::method};
+    return describe_handler<Result, Body>(run_method<member, class_index, Slots, Result, Body>, name, index,
+                                          class_index);
+}
+
+/// `name` includes the interface's. Every implementation must have the same reply and parameter types.
+template <const MethodInfo* (*implementation)(std::uint16_t), class Result, class... Parameters>
+constexpr MethodInfo describe_interface_method(void (* /*signature*/)(Parameters...), const char* name,
+                                               std::uint32_t index) {
+    return describe_handler<Result, EnvelopeFor<Result, Parameters...>>(run_interface_method<implementation>, name,
+                                                                        index, no_class);
 }
 
 /// Describes `Slots(Birth, const Actor& self, Parameters...)`. The unnamed pointer only carries the parameter types.
@@ -84,6 +77,7 @@ constexpr MethodInfo describe_constructor(void (* /*signature*/)(Parameters...),
 }
 
 /// `destructor` is the member function that holds the body of the actor's destructor, if it has one.
+/// The caller sets `awaits` and `down`.
 template <class Slots, auto destructor = nullptr>
 constexpr ClassInfo describe_class(const char* name, std::span<const SlotInfo> slots) {
     ClassInfo info{name, sizeof(Slots), alignof(Slots), slots, false, nullptr, nullptr, nullptr};

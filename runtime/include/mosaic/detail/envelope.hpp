@@ -40,9 +40,22 @@ struct BasicEnvelope<std::index_sequence<positions...>, Values...> : Message, Ar
 
     /// Calls `function` with the arguments as rvalues.
     template <class Function>
-    static void consume(Message& message, Function function) {
+    static decltype(auto) consume(Message& message, Function function) {
         [[maybe_unused]] auto& envelope = static_cast<BasicEnvelope&>(message);
-        function(std::move(envelope.Argument<positions, Values>::value)...);
+        return function(std::move(envelope.Argument<positions, Values>::value)...);
+    }
+
+    static auto& first_argument(Message& message) noexcept {
+        constexpr auto first = []<class T>(Argument<0, T>& argument) -> T& { return argument.value; };
+        return first(static_cast<BasicEnvelope&>(message));
+    }
+
+    static void* find_first_argument([[maybe_unused]] Message& message) noexcept {
+        if constexpr (sizeof...(Values) == 0) {
+            return nullptr;
+        } else {
+            return &first_argument(message);
+        }
     }
 
     static void discard(Core& core, Message& message) noexcept {
@@ -58,7 +71,7 @@ struct BasicEnvelope<std::index_sequence<positions...>, Values...> : Message, Ar
 
     static ArgumentSize measure(const Message& message) {
         [[maybe_unused]] const auto& envelope = static_cast<const BasicEnvelope&>(message);
-        ArgumentSize size{.framing = ((Collection<Values> ? sizeof(WireLength) : 0) + ... + 0)};
+        ArgumentSize size{.framing = (framing_of<Values> + ... + 0)};
         (measure_value(envelope.Argument<positions, Values>::value, size), ...);
         return size;
     }
@@ -70,7 +83,7 @@ struct BasicEnvelope<std::index_sequence<positions...>, Values...> : Message, Ar
 
     static Message& read(Core& core, ArgumentReader& reader) { return make(core, reader); }
 
-    static constexpr ArgumentOperations operations{discard, visit_ids, measure, write, read};
+    static constexpr ArgumentOperations operations{discard, find_first_argument, visit_ids, measure, write, read};
 
 private:
     template <class... Given>

@@ -9,7 +9,7 @@
 #include <utility>
 
 #include <mosaic/detail/describe.hpp>
-#include <mosaic/detail/send.hpp>
+#include <mosaic/detail/request.hpp>
 
 namespace mosaic::detail {
 
@@ -54,8 +54,8 @@ struct CreateRoute {
 template <auto handler, auto sender, std::uint16_t class_index>
 constexpr MethodInfo describe_sent_method(const char* name, std::uint32_t index) {
     if constexpr (has_sendable_parameters<std::remove_pointer_t<decltype(parameter_list_of(handler))>>) {
-        static_assert(std::is_same_v<typename decltype(signature_of(handler))::second_type,
-                                     typename decltype(signature_of(sender))::second_type>,
+        static_assert(std::is_same_v<typename decltype(signature_of<OneWay>(handler))::second_type,
+                                     typename decltype(signature_of<OneWay>(sender))::second_type>,
                       "a parameter's type has another meaning inside the actor than before it");
         return describe_method<handler, class_index>(name, index);
     } else {

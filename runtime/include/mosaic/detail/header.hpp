@@ -13,7 +13,8 @@ struct Import;
 enum class Kind : std::uint8_t {
     vacant,        ///< On the free list.
     actor,         ///< `slots`
-    failed,        ///< `slots`, or null if the constructor threw. Drops its messages.
+    busy,          ///< `slots`. A method awaits, or messages that came meanwhile have yet to run.
+    failed,        ///< `slots`, or null if it has none. Drops its messages.
     newborn,       ///< `buffer`: the constructor, then messages of its priority.
     expected,      ///< `buffer`: a third node named this actor before its creation arrived.
     open_stream,   ///< `buffer`
@@ -44,6 +45,8 @@ struct Header {
     bool marked : 1;          ///< Only set during a trace.
     bool found_by_trace : 1;  ///< A trace found it to be garbage.
     bool weight_spilled : 1;  ///< Some of its exported weight is in the spill table.
+    bool watched : 1;         ///< It has monitors.
+    bool surveyed : 1;        ///< It existed when the `mosaic::collect` under way began.
 
     [[nodiscard]] Name name() const noexcept { return {key, home, origin}; }
     [[nodiscard]] bool is_proxy() const noexcept { return kind >= Kind::actor_proxy; }

@@ -8,10 +8,12 @@ namespace mosaic::detail {
 
 using NodeId = std::uint16_t;
 
+inline constexpr std::uint64_t stream_key_bit = std::uint64_t{1} << 63U;
+
 /// The identity of an actor or stream. It is the same on every node and never an address.
 struct Name {
     /// When `origin == home`: a generation in the upper half and the header's index in the lower.
-    /// Otherwise the number of actors that `origin` had created on `home`, this one included.
+    /// Otherwise how many objects `origin` had named on `home`, this one included, plus `stream_key_bit` for a stream.
     std::uint64_t key = 0;
     /// Where the object lives.
     NodeId home = 0;

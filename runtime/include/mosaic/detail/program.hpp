@@ -13,6 +13,7 @@ namespace mosaic::detail {
 
 struct Core;
 struct Message;
+struct MethodInfo;
 class ArgumentReader;
 class ArgumentWriter;
 struct ArgumentSize;
@@ -57,19 +58,35 @@ struct ClassInfo {
     void (*finalize)(void* slots);
     /// Destroys the slots. Null if that does nothing.
     void (*destroy)(void* slots) noexcept;
+    /// Whether any of its methods awaits. The block then stays put, for the sake of references into it.
+    bool awaits = false;
+    /// Its one-way `down(object, std::string)`, or null.
+    const MethodInfo* down = nullptr;
 };
 
 /// What the runtime can do to the arguments of one list of parameter types.
 struct ArgumentOperations {
     /// Destroys the arguments, which releases their IDs, and frees the message.
     void (*discard)(Core& core, Message& message) noexcept;
+    void* (*first_argument)(Message& message) noexcept;
     void (*visit_ids)(Message& message, const IdVisitor& visit);
     ArgumentSize (*measure)(const Message& message);
     void (*write)(const Message& message, ArgumentWriter& writer);
     Message& (*read)(Core& core, ArgumentReader& reader);
 };
 
-enum class Role : std::uint8_t { method, constructor, builtin };
+enum class Role : std::uint8_t {
+    method,
+    constructor,
+    builtin,    ///< The runtime's own. It runs whatever state its target is in, and no metric counts it.
+    cancelled,  ///< A timer's message that must not run.
+};
+
+/// What the hidden first argument of a method's messages is: nothing, a `ReplyTo`, or a stream's ID.
+enum class ReplyKind : std::uint8_t { none, future, stream };
+
+/// The class index of an interface's method, and of what stands for a reply of ID type that failed or is nil.
+inline constexpr std::uint16_t no_class = 0xffff;
 
 struct MethodInfo {
     /// Runs and frees a message that left the run queue. Null for a constructor.
@@ -82,6 +99,9 @@ struct MethodInfo {
     std::uint32_t index;
     std::uint16_t class_index;
     Role role;
+    ReplyKind reply = ReplyKind::none;
+    /// For the message that carries its reply.
+    const ArgumentOperations* outcome = nullptr;
 };
 
 struct Program {

@@ -66,6 +66,15 @@ public:
         return nullptr;
     }
 
+    [[nodiscard]] std::size_t count_up_to(std::size_t limit) const noexcept {
+        std::size_t count = 0;
+        for (std::uint64_t left = occupancy_; left != 0; left &= left - 1) {
+            const Message* message = levels_[static_cast<std::size_t>(std::countr_zero(left))].head;
+            for (; message != nullptr && count < limit; message = message->next) ++count;
+        }
+        return count;
+    }
+
     [[nodiscard]] int priority_of(const Level& level) const noexcept {
         return static_cast<int>(&level - levels_.data()) + min_priority;
     }

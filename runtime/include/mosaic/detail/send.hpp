@@ -20,6 +20,7 @@ struct CreateOptions {
     bool on_given_node = false;
     std::int64_t node = 0;
     std::int64_t priority = 0;
+    bool anywhere = false;
 };
 
 /// Throws the `mosaic::error` that says why `method` cannot be sent now, to nil, or with this priority.
@@ -38,6 +39,13 @@ inline Core& core_for_sending(const MethodInfo& method, std::int64_t priority) {
     return *core;
 }
 
+inline Header& target_for_sending(const MethodInfo& method, const object& id) {
+    Header* const target = IdAccess::header(id);
+    if (target == nullptr) [[unlikely]]
+        refuse_send(method, 0);
+    return *target;
+}
+
 inline void enqueue(Core& core, Header& actor, Message& message, int priority) noexcept {
     retain(actor);
     message.target = &actor;
@@ -49,17 +57,15 @@ template <class... Given>
 void send(const MethodInfo& method, const object& id, const SendOptions& options, Given&&... arguments) {
     Core& core = core_for_sending(method, options.priority);
     // Read first, as the ID may also be an argument that moves into the message.
-    Header* const target = IdAccess::header(id);
-    if (target == nullptr) [[unlikely]]
-        refuse_send(method, options.priority);
+    Header& target = target_for_sending(method, id);
     Message& message = Envelope<Given...>::make(core, std::forward<Given>(arguments)...);
     message.method = &method;
     const auto priority = static_cast<int>(options.priority);
-    if (target->kind == Kind::actor) [[likely]] {
-        enqueue(core, *target, message, priority);
+    if (target.kind == Kind::actor) [[likely]] {
+        enqueue(core, target, message, priority);
         core.local_messages.add(1);
     } else {
-        send_indirectly(core, *target, message, priority);
+        send_indirectly(core, target, message, priority);
     }
 }
 

@@ -9,6 +9,7 @@
 
 #include <mosaic/detail/argument_io.hpp>
 #include <mosaic/detail/containers.hpp>
+#include <mosaic/detail/reply_to.hpp>
 
 namespace mosaic::detail {
 
@@ -42,6 +43,20 @@ struct IsUnsendable
 template <class T>
 inline constexpr bool is_sendable = !any_part<IsUnsendable, std::remove_cvref_t<T>>() &&
                                     (!std::is_lvalue_reference_v<T> || std::is_const_v<std::remove_reference_t<T>>);
+
+inline constexpr std::size_t reply_to_bytes = sizeof(ReplyTo::ticket) + sizeof(ReplyTo::node);
+
+/// The bytes of a parameter that are not the user's data.
+template <class T>
+inline constexpr std::size_t framing_of =
+    std::is_same_v<T, ReplyTo> ? reply_to_bytes : (Collection<T> ? sizeof(WireLength) : 0);
+
+inline void measure_value(const ReplyTo& /*requester*/, ArgumentSize& size) { size.bytes += reply_to_bytes; }
+
+inline void write_value(const ReplyTo& requester, ArgumentWriter& writer) {
+    writer.write_bytes(&requester.ticket, sizeof requester.ticket);
+    writer.write_bytes(&requester.node, sizeof requester.node);
+}
 
 template <class T>
 void measure_value(const T& value, ArgumentSize& size) {
@@ -127,6 +142,8 @@ std::remove_cv_t<Declared> read_value(ArgumentReader& reader) {
         T number;
         std::memcpy(&number, reader.take_bytes(sizeof number), sizeof number);
         return number;
+    } else if constexpr (std::is_same_v<T, ReplyTo>) {
+        return {nullptr, read_value<std::uint64_t>(reader), read_value<NodeId>(reader)};
     } else if constexpr (std::is_same_v<T, bool>) {
         const auto byte = read_value<std::uint8_t>(reader);
         if (byte > 1) reject_arguments("a bool is neither 0 nor 1");

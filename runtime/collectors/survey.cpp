@@ -1,0 +1,87 @@
+#include "runtime/collectors/survey.hpp"
+
+#include "runtime/node.hpp"
+
+namespace mosaic::detail {
+namespace {
+
+/// A round moves every item on by a link. The longest chain of items that frees nothing on its way is acquire, grant,
+/// release; and a node may answer for a round just before the last of them reaches it.
+constexpr int fruitless_rounds_to_settle = 4;
+
+template <class T>
+constexpr MethodInfo builtin_request(const char* name) {
+    return {nullptr, nullptr, nullptr, name, 0, no_class, Role::builtin, ReplyKind::future, &Outcome<T>::operations};
+}
+
+}  // namespace
+
+Reply& Survey::collect() {
+    static constexpr MethodInfo method = builtin_request<void>("mosaic::collect");
+    Reply& reply = node_.replies.open(method, 0);
+    node_.inquiries.ask({0}, Question::collect, [this, &reply](std::uint64_t /*nothing*/) {
+        node_.replies.settle(reply, Reply::State::answered, Outcome<void>::make(node_));
+    });
+    return reply;
+}
+
+Reply& Survey::count_actors() {
+    static constexpr MethodInfo method = builtin_request<std::size_t>("mosaic::live_actors");
+    Reply& reply = node_.replies.open(method, node_.options.id);
+    node_.inquiries.ask_all(Question::count_actors, [this, &reply](std::uint64_t count) {
+        node_.replies.settle(reply, Reply::State::answered, Outcome<std::size_t>::make(node_, count));
+    });
+    return reply;
+}
+
+void Survey::consider(Question question, Inquiries::Callback answer) {
+    switch (question) {
+    case Question::count_actors: return answer(node_.stats.get(Stat::actors_live));
+    case Question::echo: return answer(0);
+    case Question::collect:
+        queued_.push_back(std::move(answer));
+        if (served_.empty()) lead_collection();
+        return;
+    case Question::mark:
+    case Question::trace:
+    case Question::settle: chores_.emplace_back(question, std::move(answer));
+    }
+}
+
+void Survey::do_chores() {
+    for (auto& [question, answer] : std::exchange(chores_, {})) {
+        if (question == Question::mark) node_.headers.for_each([](Header& header) { header.surveyed = true; });
+        if (question == Question::settle) {
+            node_.collector.reclaim_fully();
+        } else {
+            node_.collector.collect_fully();
+        }
+        const bool progressed = std::exchange(progressed_, false) || node_.shortener.holds_surveyed_proxy();
+        node_.inquiries.ask(node_.transmitter.take_unconfirmed_peers(), Question::echo,
+                            [progressed, answer = std::move(answer)](std::uint64_t /*nothing*/) {
+                                answer(static_cast<std::uint64_t>(progressed));
+                            });
+    }
+}
+
+void Survey::lead_collection() {
+    served_.swap(queued_);
+    lead_round(Question::mark);
+}
+
+void Survey::lead_round(Question question) {
+    if (question != Question::settle) {
+        progressed_since_trace_ = false;
+        fruitless_rounds_ = 0;
+    }
+    node_.inquiries.ask_all(question, [this](std::uint64_t progress) {
+        progressed_since_trace_ = progressed_since_trace_ || progress != 0;
+        fruitless_rounds_ = progress != 0 ? 0 : fruitless_rounds_ + 1;
+        if (fruitless_rounds_ < fruitless_rounds_to_settle) return lead_round(Question::settle);
+        if (progressed_since_trace_) return lead_round(Question::trace);
+        for (const Inquiries::Callback& answer : std::exchange(served_, {})) answer(0);
+        if (!queued_.empty()) lead_collection();
+    });
+}
+
+}  // namespace mosaic::detail

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <tsl/robin_map.h>
+
+#include <cstdint>
+#include <string>
+
+#include <mosaic/detail/envelope.hpp>
+
+#include "runtime/memory/hash_by_name.hpp"
+
+namespace mosaic::detail {
+
+class Node;
+
+/// Who is to hear of an actor's failure. The list is at the watched actor's home, and owns a count of each watcher.
+class Monitors {
+public:
+    /// The watcher, the index of its `down`, and whether to begin or to end.
+    using Request = Envelope<object, std::uint32_t, bool>;
+
+    explicit Monitors(Node& node) noexcept : node_(node) {}
+
+    /// For the running actor. Throws `mosaic::error`.
+    void request(const object& watched, bool begins);
+
+    /// Takes a request that has reached its actor. It never queues, or the actor could fail first.
+    void take(Header& watched, Message& request);
+
+    /// Sends each watcher its notice, and forgets it.
+    void notify(Header& watched, const std::string& reason);
+    void clear(Header& watched) noexcept;
+
+    template <class Visit>
+    void for_each_watcher(const Header& watched, Visit visit) const {
+        for (const auto& [watcher, down] : watchers_.at(&watched)) visit(*watcher);
+    }
+
+    /// Throws `ProtocolError` if a peer's request makes no sense.
+    void check(Message& request) const;
+
+    static const MethodInfo request_method;
+
+private:
+    using Watchers = tsl::robin_map<Header*, const MethodInfo*, HashByName>;
+
+    void add(Header& watched, Header& watcher, const MethodInfo& down);
+    void remove(Header& watched, Header& watcher);
+    void send_notice(Header& watched, Header& watcher, const MethodInfo& down, const std::string& reason);
+
+    Node& node_;
+    tsl::robin_map<const Header*, Watchers, HashByName> watchers_;
+};
+
+}  // namespace mosaic::detail

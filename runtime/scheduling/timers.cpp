@@ -1,0 +1,110 @@
+#include "runtime/scheduling/timers.hpp"
+
+#include <fmt/core.h>
+
+#include <utility>
+
+#include <mosaic/detail/dispatch.hpp>
+#include <mosaic/error.hpp>
+
+#include "runtime/objects/lifecycle.hpp"
+
+namespace mosaic::detail {
+namespace {
+
+constexpr int fired_per_step = 256;
+
+}  // namespace
+
+TimerKey Timers::add(Entry entry, Delay delay) {
+    const Duration now = node_.host.now().time_since_epoch();
+    // A simulation's clock can be moved on by a century at a time.
+    const TimerKey key{now + std::min(delay, Duration::max() - now - Duration{1}), ++last_number_};
+    // The run of methods under way was not cut to suit a timer.
+    if (entries_.empty()) node_.interrupted.store(true, std::memory_order_relaxed);
+    entries_.emplace_hint(entries_.end(), key, entry);
+    return key;
+}
+
+TimedSend& Timers::add_send(Header& target, Message& message, int priority, Delay delay) {
+    const MethodInfo& real = *message.method;
+    auto& send = *new TimedSend{real, *real.arguments, &real, &message, &target, priority, {}, 2, true};
+    send.run = run_timed;
+    send.own_arguments.discard = discard_timed;
+    send.arguments = &send.own_arguments;
+    message.method = &send;
+    retain(target);
+    send.key = add(&send, delay);
+    return send;
+}
+
+bool Timers::cancel(TimedSend& send) {
+    if (!std::exchange(send.is_cancellable, false)) return false;
+    send.role = Role::cancelled;
+    if (send.message != nullptr) {
+        remove(send.key);
+        detail::release(*send.target);
+        discard(node_, *std::exchange(send.message, nullptr));
+    }
+    return true;
+}
+
+void Timers::release(TimedSend& send) noexcept {
+    if (--send.references == 0) delete &send;
+}
+
+/// Makes it an ordinary message, which can no longer be cancelled. Returns false if it was.
+bool Timers::unwrap(Message& message) noexcept {
+    auto& send = const_cast<TimedSend&>(static_cast<const TimedSend&>(*message.method));
+    message.method = send.real;
+    const bool is_wanted = std::exchange(send.is_cancellable, false);
+    release(send);
+    return is_wanted;
+}
+
+void Timers::run_timed(Core& core, Message& message) {
+    Header& actor = *message.target;
+    if (actor.kind == Kind::newborn || actor.kind == Kind::busy) return divert(core, message);
+    if (unwrap(message)) return message.method->run(core, message);
+    discard(node_of(core), message);
+    detail::release(actor);
+}
+
+void Timers::discard_timed(Core& core, Message& message) noexcept {
+    unwrap(message);
+    discard(node_of(core), message);
+}
+
+void Timers::fire(Instant now) {
+    for (int fired = 0; fired < fired_per_step && next_deadline() <= now; ++fired) {
+        const Entry entry = entries_.extract(entries_.begin()).mapped();
+        if (TimedSend* const* const send = std::get_if<TimedSend*>(&entry)) {
+            deliver(**send);
+        } else {
+            node_.replies.time_out(*std::get<Reply*>(entry));
+        }
+    }
+}
+
+void Timers::deliver(TimedSend& send) {
+    const object target = IdAccess::adopt(std::exchange(send.target, nullptr));
+    const int priority = send.priority;
+    try {
+        node_.router.send(*IdAccess::header(target), *std::exchange(send.message, nullptr), priority);
+    } catch (const error& too_large) {
+        node_.stats.add(Stat::messages_dropped);
+        node_.fail(fmt::format("a timer on node {} dropped its message: {}", node_.options.id, too_large.what()));
+    }
+}
+
+void Timers::clear() noexcept {
+    while (!entries_.empty()) {
+        if (TimedSend* const* const send = std::get_if<TimedSend*>(&entries_.begin()->second)) {
+            cancel(**send);
+        } else {
+            remove(std::exchange(std::get<Reply*>(entries_.begin()->second)->timeout, {}));
+        }
+    }
+}
+
+}  // namespace mosaic::detail

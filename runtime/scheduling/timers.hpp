@@ -1,0 +1,73 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <map>
+#include <variant>
+
+#include <mosaic/detail/reply.hpp>
+#include <mosaic/timer.hpp>
+
+#include "runtime/host.hpp"
+
+namespace mosaic::detail {
+
+class Node;
+
+/// A message that was sent `@after` a delay, and what its `mosaic::timer`s refer to.
+///
+/// The message's method is this object, a copy of the real one. So it can be cancelled wherever it waits on the node,
+/// and no other message pays for a check.
+struct TimedSend : MethodInfo {
+    ArgumentOperations own_arguments;
+    const MethodInfo* real;
+    /// Both are set until it is due. The target owns one count.
+    Message* message;
+    Header* target;
+    int priority;
+    TimerKey key;
+    /// One for each `mosaic::timer`, and one while the message is on this node.
+    std::size_t references;
+    bool is_cancellable;
+};
+
+/// Delayed messages, and the timeouts of replies. A program does not end while a node has any.
+class Timers {
+public:
+    explicit Timers(Node& node) noexcept : node_(node) {}
+
+    /// Takes the message. The caller owns one reference to the result.
+    TimedSend& add_send(Header& target, Message& message, int priority, Delay delay);
+    bool cancel(TimedSend& send);
+    static void release(TimedSend& send) noexcept;
+
+    TimerKey add_timeout(Reply& reply, Delay delay) { return add(&reply, delay); }
+    void remove(const TimerKey& key) noexcept { entries_.erase(key); }
+
+    [[nodiscard]] bool empty() const noexcept { return entries_.empty(); }
+    [[nodiscard]] Instant next_deadline() const noexcept {
+        return empty() ? never : Instant(entries_.begin()->first.due);
+    }
+
+    /// Acts on a bounded number of those that are due, the earliest first.
+    void fire(Instant now);
+
+    /// Cancels all, when the node is destroyed.
+    void clear() noexcept;
+
+private:
+    using Entry = std::variant<TimedSend*, Reply*>;
+
+    static void run_timed(Core& core, Message& message);
+    static void discard_timed(Core& core, Message& message) noexcept;
+    static bool unwrap(Message& message) noexcept;
+
+    TimerKey add(Entry entry, Delay delay);
+    void deliver(TimedSend& send);
+
+    Node& node_;
+    std::map<TimerKey, Entry> entries_;
+    std::uint64_t last_number_ = 0;
+};
+
+}  // namespace mosaic::detail
