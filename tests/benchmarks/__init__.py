@@ -1,0 +1,1 @@
+"""Benchmarks of mosaic beside floors and other actor runtimes. `run` is the command."""

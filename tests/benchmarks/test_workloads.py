@@ -1,0 +1,57 @@
+"""Each benchmark program gets the right result at a tiny size, and the report draws the right conclusions."""
+import unittest
+
+from benchmarks.catalogue import COMPARISONS, PAPER_ROWS, Contender
+from benchmarks.report import Figures, markdown, page_with
+from benchmarks.trials import TrialError, check_copier, figure_from
+from support.command import CommandTest
+from support.metrics import total
+
+WORKLOADS = {workload.name: workload for workload in (*COMPARISONS, *PAPER_ROWS)}
+
+
+class Programs(CommandTest):
+    def test_each_workload_gets_its_result(self) -> None:
+        for name, workload in WORKLOADS.items():
+            with self.subTest(name):
+                size = workload.tiny_size
+                result = self.mosaic("run", "--nodes", workload.nodes, "--stats", "stats", workload.program, name, size)
+                self.assertIn(f"{name} n={size} check={workload.expected_check(size)} seconds=", result.stdout)
+                stats = (self.folder / "stats").read_text(encoding="utf-8")
+                check_copier(stats, workload)
+                self.assertEqual(total(stats, 'mosaic_messages_total{route="remote"}') >= size, workload.nodes > 1)
+
+    def test_the_idle_cluster_sleeps_and_ends(self) -> None:
+        result = self.mosaic("run", "--nodes", 4, WORKLOADS["ring"].program, "sleep", 1)
+        self.assertIn("asleep\nsleep n=1 check=1 ", result.stdout)
+
+
+class Checks(unittest.TestCase):
+    def test_a_round_trip_is_two_messages(self) -> None:
+        self.assertEqual(figure_from("pingpong n=5 check=5 seconds=1.0\n", WORKLOADS["pingpong"], 5), 1e8)
+
+    def test_a_wrong_result_gives_no_figure(self) -> None:
+        with self.assertRaisesRegex(TrialError, "expected n=10 check=45"):
+            figure_from("skynet n=10 check=44 seconds=1.0\n", WORKLOADS["skynet"], 10)
+
+    def test_the_copying_row_needs_copying(self) -> None:
+        stats = 'mosaic_gc_collections_total{kind="copy"} 0\nmosaic_gc_copied_bytes_total 0\n'
+        with self.assertRaisesRegex(TrialError, "0 passes"):
+            check_copier(stats, WORKLOADS["copying"])
+
+
+class Report(unittest.TestCase):
+    def test_targets_are_judged_by_medians(self) -> None:
+        figures = Figures()
+        for figure in (10, 20, 90):
+            figures.add("ring", Contender.MOSAIC, figure)
+            figures.add("skynet", Contender.MOSAIC, figure)
+        figures.add("ring", Contender.FLOOR, 8)
+        figures.add("skynet", Contender.ERLANG, 380)
+        _, _, ring, skynet = markdown(figures).splitlines()
+        self.assertRegex(ring, r"20 \(10–90\).*\| 2\.5 .*within 3x of the floor: met")
+        self.assertRegex(skynet, r"\| 19 .*20x Erlang: missed")
+
+    def test_only_the_marked_section_of_a_page_changes(self) -> None:
+        page = "above\n<!-- figures -->\nold\n<!-- end of figures -->\nbelow\n"
+        self.assertEqual(page_with(page, "new\n"), page.replace("old", "new"))
