@@ -1,0 +1,118 @@
+#include <gtest/gtest.h>
+
+#include <atomic>
+#include <limits>
+#include <set>
+#include <string_view>
+#include <vector>
+
+#include "runtime/cluster/weight_ledger.hpp"
+#include "runtime/memory/byte_buffer.hpp"
+#include "runtime/memory/header_pool.hpp"
+#include "runtime/memory/page_source.hpp"
+
+namespace mosaic::detail {
+namespace {
+
+class MemoryTest : public ::testing::Test {
+protected:
+    std::atomic<bool> grew = false;
+    PageSource pages{grew};
+};
+
+TEST_F(MemoryTest, APoolReusesFreeBlocksAndGivesEmptyPagesBack) {
+    constexpr std::size_t size = 48;
+    BlockPool pool;
+    pool.open(pages, size);
+    std::vector<void*> blocks(10'000);
+    for (void*& block : blocks) block = pool.allocate(size);
+    EXPECT_EQ(std::set(blocks.begin(), blocks.end()).size(), blocks.size());
+    EXPECT_TRUE(grew);
+    const std::size_t full = pages.bytes_in_use();
+
+    for (std::size_t n = 0; n < blocks.size(); n += 2) pool.free(blocks[n], size);
+    for (std::size_t n = 0; n < blocks.size(); n += 2) blocks[n] = pool.allocate(size);
+    EXPECT_EQ(pages.bytes_in_use(), full);
+
+    for (void* const block : blocks) pool.free(block, size);
+    EXPECT_EQ(pool.live_blocks(), 0U);
+    EXPECT_EQ(pages.bytes_in_use(), page_bytes);
+}
+
+TEST_F(MemoryTest, AFreeBlockIsPoisonedUnderAddressSanitizer) {
+#ifdef __SANITIZE_ADDRESS__
+    BlockPool pool;
+    pool.open(pages, 32);
+    auto* const block = static_cast<volatile char*>(pool.allocate(32));
+    block[20] = 1;
+    pool.free(const_cast<char*>(block), 32);
+    EXPECT_DEATH(block[20] = 2, "use-after-poison");
+#else
+    GTEST_SKIP() << "not built with AddressSanitizer";
+#endif
+}
+
+TEST_F(MemoryTest, OnlyPagesUnusedForAWholeIntervalGoBackToTheSystem) {
+    std::vector<std::byte*> taken(100);
+    for (std::byte*& page : taken) page = pages.take();
+    for (std::byte* const page : taken) pages.give(page);
+    pages.age();
+    EXPECT_FALSE(pages.has_condemned());
+    pages.age();
+    EXPECT_TRUE(pages.has_condemned());
+    while (pages.has_condemned()) pages.release_condemned();
+    EXPECT_FALSE(pages.has_spare());
+}
+
+TEST_F(MemoryTest, AReusedHeaderIndexDoesNotAnswerToItsOldKey) {
+    HeaderPool headers(pages, 3);
+    Header& first = headers.allocate(Kind::open_stream);
+    const std::uint64_t old_key = first.key;
+    EXPECT_EQ(headers.find(old_key), &first);
+    headers.free(first);
+    EXPECT_EQ(headers.find(old_key), nullptr);
+
+    Header& second = headers.allocate(Kind::open_stream);
+    ASSERT_EQ(&second, &first);
+    EXPECT_EQ(headers.find(old_key), nullptr);
+    EXPECT_EQ(headers.find(second.key), &second);
+    for (const std::uint64_t offset : {1U, 2047U, 2048U, 1U << 30U})
+        EXPECT_EQ(headers.find(second.key + offset), nullptr);
+}
+
+TEST_F(MemoryTest, NoNumberOfExportsOverflowsACounterOrTouchesItsLocalCount) {
+    HeaderPool headers(pages, 0);
+    Header& header = headers.allocate(Kind::open_stream);
+    header.counter = 5;
+    WeightLedger ledger;
+    constexpr std::uint64_t most = std::numeric_limits<std::uint64_t>::max();
+
+    EXPECT_FALSE(ledger.add(header, WeightLedger::counter_capacity));
+    EXPECT_TRUE(ledger.add(header, 1));
+    for (int n = 0; n < 1000; ++n) ledger.add(header, most);
+    EXPECT_EQ(header.counter % weight_unit, 5U);
+
+    for (int n = 0; n < 1000; ++n) ASSERT_TRUE(ledger.subtract(header, most));
+    EXPECT_EQ(ledger.outstanding(header), WeightLedger::counter_capacity + 1);
+    EXPECT_FALSE(ledger.subtract(header, WeightLedger::counter_capacity + 2));
+    EXPECT_TRUE(ledger.subtract(header, WeightLedger::counter_capacity + 1));
+    EXPECT_EQ(header.counter, 5U);
+    EXPECT_FALSE(header.weight_spilled);
+}
+
+TEST(ByteBuffer, KeepsItsBytesWhileItSlidesAndGrows) {
+    ByteBuffer buffer;
+    std::string model;
+    for (std::size_t round = 1; round < 300; ++round) {
+        const std::string more(round, static_cast<char>('a' + (round % 26)));
+        buffer.append(std::as_bytes(std::span(more)));
+        model += more;
+        const std::size_t taken = model.size() * (round % 4) / 4;
+        buffer.consume(taken);
+        model.erase(0, taken);
+        ASSERT_EQ(std::string_view(reinterpret_cast<const char*>(buffer.bytes().data()), buffer.size()), model);
+    }
+}
+
+}  // namespace
+}  // namespace mosaic::detail

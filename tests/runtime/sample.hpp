@@ -1,0 +1,20 @@
+// The actors of sample.mos.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include <mosaic/object.hpp>
+
+namespace mosaic::testing {
+
+/// The text of each actor that was asked to recite, in order.
+inline std::vector<std::string> recited;
+
+object new_small(const std::string& text, const object& held = nullptr);
+object new_large(const std::string& text);
+void tie(const object& small, const object& held);
+void recite_small(const object& small);
+void recite_large(const object& large);
+
+}  // namespace mosaic::testing
