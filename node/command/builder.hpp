@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <string>
 
+#include "node/command/build_options.hpp"
 #include "node/command/cache.hpp"
 
 namespace mosaic::detail::command {
@@ -14,10 +15,10 @@ class BuildFailed : public std::exception {};
 /// Prints any diagnostics. Throws BuildFailed.
 std::string translate_file(const std::filesystem::path& source);
 
-/// Builds the program unless the cache has it. Throws BuildFailed.
-CachedBinary build_program(const std::filesystem::path& source);
+/// Builds the program unless the cache has it. The options must be resolved. Throws BuildFailed.
+CachedBinary build_program(const std::filesystem::path& source, const BuildOptions& options);
 
 /// Builds the program, and copies the binary out of the cache.
-void build_to(const std::filesystem::path& source, const std::filesystem::path& output);
+void build_to(const std::filesystem::path& source, const BuildOptions& options, const std::filesystem::path& output);
 
 }  // namespace mosaic::detail::command

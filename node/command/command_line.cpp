@@ -11,6 +11,7 @@ namespace {
 constexpr const char* overview_footer = R"(Examples:
   mosaic run --nodes 4 queens.mos 12
   mosaic build queens.mos -o queens
+  mosaic run -I include -l z helper.c pack.mos
 
 Exit status:
   0  success
@@ -21,17 +22,24 @@ Exit status:
 
 See 'mosaic COMMAND --help' for the options of a command.)";
 
-constexpr const char* run_footer = R"(Options come before PROGRAM. Everything after it goes to the program.
+constexpr const char* run_footer = R"(Options come before PROGRAM. So do any .c, .cpp, .cc, .cxx, .o and .a files to
+build into it. Everything after PROGRAM goes to the program.
 
-Each option but --nodes takes its default from a variable, as --heap-limit does
-from MOSAIC_HEAP_LIMIT. CXX names the compiler, and MOSAIC_CACHE_DIR the folder
-where built programs are kept (default ~/.cache/mosaic).
+Each option but --nodes and the build options takes its default from a variable,
+as --heap-limit does from MOSAIC_HEAP_LIMIT. CXX and CC name the compilers, and
+MOSAIC_CACHE_DIR the folder where built programs are kept (default
+~/.cache/mosaic).
 
 Example:
   mosaic run --nodes 4 --stats queens.prom queens.mos 12)";
 
-constexpr const char* build_footer = R"(The binary's arguments are all its own. It reads its options from variables such
+constexpr const char* build_footer = R"(Any .c, .cpp, .cc, .cxx, .o and .a files that are named are built in too. CXX
+and CC name the compilers.
+
+The binary's arguments are all its own. It reads its options from variables such
 as MOSAIC_HEAP_LIMIT, and 'mosaic run --nodes N BINARY' starts it as a cluster.)";
+
+constexpr const char* build_group = "Build options";
 
 void add_node_options(CLI::App& run, std::vector<Flag>& flags) {
     for (const Option& option : all_options()) {
@@ -49,31 +57,75 @@ void add_node_options(CLI::App& run, std::vector<Flag>& flags) {
     }
 }
 
-/// How many words are the command's own. CLI11 would find its options and commands among the program's too.
-std::size_t count_own_words(const CLI::App& run, std::span<const std::string> words) {
-    if (words.empty() || words.front() != run.get_name()) return words.size();
-    std::size_t next = 1;
-    while (next < words.size() && words[next].starts_with('-')) {
-        const std::string& word = words[next++];
-        if (word == "--") break;
-        const CLI::Option* const option = run.get_option_no_throw(word);
-        if (option != nullptr && option->get_items_expected_min() > 0) ++next;
-    }
-    return std::min(next + 1, words.size());
+template <class Value>
+void add_list(CLI::App& command, const char* flag, const char* value_name, const char* help, std::vector<Value>& list) {
+    const auto record = [&list](const CLI::results_t& values) {
+        list.assign(values.begin(), values.end());
+        return true;
+    };
+    command.add_option(flag, record, help)->take_all()->type_name(value_name)->group(build_group);
 }
 
-/// CLI11 wants the words reversed, and would take the word after "--option=" for the missing value.
-std::vector<std::string> for_parser(std::span<const std::string> words) {
-    std::vector<std::string> prepared;
-    for (const std::string& word : words) {
-        if (word.starts_with("--") && word.find('=') == word.size() - 1) {
-            prepared.insert(prepared.end(), {word.substr(0, word.size() - 1), ""});
+void add_build_options(CLI::App& command, BuildOptions& options) {
+    add_list(command, "-I", "DIR", "Look for headers in DIR", options.include_folders);
+    add_list(command, "-D", "NAME[=VALUE]", "Define a macro", options.definitions);
+    add_list(command, "-L", "DIR", "Look for libraries in DIR, also when the program runs", options.library_folders);
+    add_list(command, "-l", "LIB", "Link with a library, as -l z does with zlib", options.libraries);
+    command.add_flag("--debug", options.debug, "Do not optimise, and let gdb show locals and slots")
+        ->group(build_group);
+    const auto record = [&options](const std::string& list) {
+        options.sanitizers = list == "true" ? default_sanitizers : list;
+    };
+    command
+        .add_option_function<std::string>("--sanitize", record, "Use address,undefined, or those of --sanitize=LIST")
+        ->take_last()
+        ->expected(0)
+        ->type_name("")
+        ->group(build_group);
+}
+
+struct SortedWords {
+    /// Reversed, as CLI11 wants them.
+    std::vector<std::string> for_parser;
+    std::vector<std::filesystem::path> extra_files;
+    /// CLI11 would find its options and commands among these too.
+    std::span<const std::string> for_program;
+};
+
+SortedWords sort_words(const CLI::App& app, std::span<const std::string> words) {
+    const std::vector<const CLI::App*> named = app.get_subcommands(
+        [&](const CLI::App* command) { return !words.empty() && command->get_name() == words.front(); });
+    if (named.empty()) return {.for_parser = {words.rbegin(), words.rend()}, .extra_files = {}, .for_program = {}};
+    const CLI::App& command = *named.front();
+
+    SortedWords sorted;
+    std::vector<std::string>& own = sorted.for_parser;
+    own.push_back(words.front());
+    bool options_ended = false;
+    std::size_t next = 1;
+    while (next < words.size()) {
+        const std::string& word = words[next++];
+        const bool is_option = !options_ended && word.starts_with('-');
+        if (is_option && word.starts_with("--") && word.find('=') == word.size() - 1) {
+            // CLI11 would take the word after "--option=" for the missing value.
+            if (word == "--sanitize=") throw UsageError("--sanitize '': expected a list such as address,undefined");
+            own.insert(own.end(), {word.substr(0, word.size() - 1), ""});
+        } else if (is_option) {
+            own.push_back(word);
+            options_ended = word == "--";
+            const CLI::Option* const option = command.get_option_no_throw(word);
+            const bool takes_value = option != nullptr && option->get_items_expected_min() > 0;
+            if (takes_value && next < words.size()) own.push_back(words[next++]);
+        } else if (is_extra_file(word)) {
+            sorted.extra_files.emplace_back(word);
         } else {
-            prepared.push_back(word);
+            own.push_back(word);
+            if (command.get_name() == "run") break;
         }
     }
-    std::ranges::reverse(prepared);
-    return prepared;
+    std::ranges::reverse(own);
+    sorted.for_program = words.subspan(next);
+    return sorted;
 }
 
 std::string explain(const CLI::App& app, const CLI::ParseError& error, std::span<const std::string> words) {
@@ -107,21 +159,25 @@ std::optional<Request> parse_command_line(std::span<const std::string> words) {
     run.add_option("PROGRAM", program, "A .mos file, built on demand, or a built binary")->required()->type_name("");
     run.add_option("ARGS", request.program_arguments, "The program's own arguments")->type_name("");
     add_node_options(run, request.flags);
+    add_build_options(run, request.build);
     run.footer(run_footer);
 
     CLI::App& build = *app.add_subcommand("build", "Build a .mos file into a binary");
     build.add_option("FILE", program, "The .mos file")->required()->type_name("");
     build.add_option("-o,--output", output, "Where to write the binary")->required()->type_name("BINARY");
+    add_build_options(build, request.build);
     build.footer(build_footer);
 
     CLI::App& translate = *app.add_subcommand("translate", "Print the C++ that a .mos file becomes");
     translate.add_option("FILE", program, "The .mos file")->required()->type_name("");
     translate.add_flag("--layout", layout, "Print the slot-ID layout tables instead");
+    add_build_options(translate, request.build);
+    translate.footer("The build options matter only to --layout, which builds the program.");
     app.footer(overview_footer);
 
-    const std::span<const std::string> own_words = words.first(count_own_words(run, words));
+    SortedWords sorted = sort_words(app, words);
     try {
-        app.parse(for_parser(own_words));
+        app.parse(sorted.for_parser);
     } catch (const CLI::Success& help) {
         app.exit(help);
         return std::nullopt;
@@ -133,8 +189,9 @@ std::optional<Request> parse_command_line(std::span<const std::string> words) {
     if (translate.parsed()) request.action = layout ? Action::show_layout : Action::translate;
     request.program = program;
     request.output = output;
-    const std::span<const std::string> program_words = words.subspan(own_words.size());
-    request.program_arguments.assign(program_words.begin(), program_words.end());
+    request.program_arguments.assign(sorted.for_program.begin(), sorted.for_program.end());
+    request.build.extra_files = std::move(sorted.extra_files);
+    request.build = resolved(std::move(request.build));
     return request;
 }
 

@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "node/command/build_options.hpp"
 #include "node/settings/options.hpp"
 
 namespace mosaic::detail::command {
@@ -25,6 +26,8 @@ struct Request {
     std::vector<std::string> program_arguments;
     /// The flags of `run`, not yet checked.
     std::vector<Flag> flags;
+    /// Resolved.
+    BuildOptions build;
     std::filesystem::path output;
 };
 

@@ -38,11 +38,27 @@ Settings check_options(const std::vector<Flag>& flags) {
     return settings;
 }
 
-CachedBinary binary_for(const fs::path& program) {
-    if (program.extension() == ".mos") return build_program(program);
+CachedBinary build_to_run(const Request& request) {
+    try {
+        return build_program(request.program, request.build);
+    } catch (const BuildFailed&) {
+        const auto file = std::ranges::find_if(request.program_arguments, is_extra_file);
+        if (file != request.program_arguments.end()) {
+            report(*file + " was taken for an argument; to build it in, put it before " + request.program.string());
+        }
+        throw;
+    }
+}
+
+CachedBinary binary_for(const Request& request) {
+    const fs::path& program = request.program;
+    if (kind_of(program) == FileKind::mosaic_source) return build_to_run(request);
     checked(::access(program.c_str(), F_OK), "run " + program.string());
     if (!fs::is_regular_file(program) || ::access(program.c_str(), X_OK) < 0) {
         throw UsageError(program.string() + " is neither a .mos file nor a built binary");
+    }
+    if (request.build != BuildOptions{}) {
+        throw UsageError(program.string() + " is built already; build options and extra files need a .mos file");
     }
     return {.path = program, .folder_lock = {}};
 }
@@ -56,12 +72,29 @@ int launch_binary(const CachedBinary& binary, const Request& request, Environmen
     return launch(program, nodes);
 }
 
-std::string replay_command(const std::string& command, const std::vector<Flag>& flags) {
-    std::string words = shell_quote(command) + " run";
-    for (const Flag& flag : flags) {
+/// The variables that shape this run and that no flag overrides, as assignments for a shell.
+std::string replay_variables(const std::vector<Flag>& flags) {
+    std::vector<const char*> names{"CXX", "CC"};
+    for (const Option& option : all_options()) {
+        const bool is_overridden = std::ranges::find(flags, &option, &Flag::option) != flags.end();
+        if (option.set_by == SetBy::user && !is_overridden && option.variable != std::string_view(variable::simulate)) {
+            names.push_back(option.variable);
+        }
+    }
+    std::string assignments;
+    for (const char* const name : names) {
+        if (const auto value = variable_value(name)) assignments += std::string(name) + "=" + shell_quote(*value) + " ";
+    }
+    return assignments;
+}
+
+std::string replay_command(const std::string& command, const Request& request) {
+    std::string words = replay_variables(request.flags) + shell_quote(command) + " run";
+    for (const std::string& word : as_words(request.build)) words += " " + shell_quote(word);
+    for (const Flag& flag : request.flags) {
         const Option& option = *flag.option;
         if (option.value_name == nullptr) {
-            if (parse_switch(flag.value)) words += std::string(" ") + option.flag;
+            words += std::string(" ") + option.flag + (parse_switch(flag.value) ? "" : "=0");
         } else if (option.variable != std::string_view(variable::simulate)) {
             words += std::string(" ") + option.flag + " " + shell_quote(flag.value);
         }
@@ -75,15 +108,15 @@ int perform(const std::string& command, const Request& request) {
     case Action::run: {
         const Settings settings = check_options(request.flags);
         for (const Flag& flag : request.flags) environment[flag.option->variable] = flag.value;
-        if (settings.simulate) environment[variable::replay_command] = replay_command(command, request.flags);
-        return launch_binary(binary_for(request.program), request, std::move(environment),
+        if (settings.simulate) environment[variable::replay_command] = replay_command(command, request);
+        return launch_binary(binary_for(request), request, std::move(environment),
                              settings.simulate ? 1 : settings.nodes);
     }
     case Action::show_layout:
         // Only the C++ compiler knows sizes and offsets, so the built program prints its own tables.
         environment[variable::print_layout] = "1";
-        return launch_binary(build_program(request.program), request, std::move(environment), 1);
-    case Action::build: build_to(request.program, request.output); break;
+        return launch_binary(build_program(request.program, request.build), request, std::move(environment), 1);
+    case Action::build: build_to(request.program, request.build, request.output); break;
     case Action::translate:
         if (!write_all(STDOUT_FILENO, translate_file(request.program))) throw_errno("write the translation");
         break;

@@ -18,3 +18,5 @@ target_link_libraries(mosaic_host PUBLIC mosaic_simulator mosaic_settings promet
 set_target_properties(mosaic_host PROPERTIES UNITY_BUILD ${MOSAIC_UNITY} UNITY_BUILD_BATCH_SIZE 0)
 # On its own, or a program that defines operator new would meet its inlined twin.
 set_source_files_properties(allocation_count.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+# A sanitizer follows frame pointers from malloc to the line of the program that allocated.
+set_source_files_properties(allocation_count.cpp PROPERTIES COMPILE_OPTIONS -fno-omit-frame-pointer)

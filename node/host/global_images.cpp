@@ -22,6 +22,9 @@ extern mosaic::detail::Startup::Initialiser __init_array_end[];
 namespace mosaic::detail {
 namespace {
 
+/// An unfinished line can be set aside only while it is still in the buffer of standard output.
+constexpr std::size_t longest_whole_line = std::size_t{1} << 20U;
+
 std::size_t data_words() {
     const std::uintptr_t bytes =
         reinterpret_cast<std::uintptr_t>(_end) - reinterpret_cast<std::uintptr_t>(__data_start);
@@ -46,7 +49,8 @@ void print(const std::string& text) { static_cast<void>(std::fwrite(text.data(),
 }  // namespace
 
 GlobalImages::GlobalImages(const Startup& startup, NodeId nodes)
-    : startup_(startup), pristine_(data_words()), images_(nodes) {
+    : startup_(startup), pristine_(data_words()), images_(nodes), line_buffer_(longest_whole_line) {
+    static_cast<void>(std::setvbuf(stdout, line_buffer_.data(), _IOLBF, line_buffer_.size()));
     // std::cout may lie in this data, but only the first initialiser that asks constructs it.
     static const std::ios_base::Init streams;
     copy_words(pristine_.data(), __data_start, pristine_.size());

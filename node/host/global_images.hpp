@@ -49,6 +49,8 @@ private:
     Startup startup_;
     Words pristine_;
     std::vector<Image> images_;
+    /// Standard output keeps using it, so the process must end before this object does.
+    std::vector<char> line_buffer_;
     std::optional<NodeId> current_;
 };
 

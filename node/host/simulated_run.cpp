@@ -35,6 +35,7 @@ public:
           simulation_(program, {seed, options_from(settings), words_of(startup).subspan(1)}, *this) {}
 
     [[noreturn]] void run() {
+        intercept_plain_exit();
         try {
             exit(simulation_.run());
         } catch (const SimulationFault& fault) {
@@ -44,13 +45,36 @@ public:
     }
 
 private:
-    void enter(NodeId node) override { images_.enter(node); }
+    /// std::exit would destroy each global once for every node, all in one node's image. It destroys thread-local
+    /// objects first, and then runs the newest handler, so one that is registered at that point precedes the rest.
+    void intercept_plain_exit() {
+        struct Interceptor {
+            SeedRun* run;
+            ~Interceptor() {
+                on_exit([](int status, void* self) { static_cast<SeedRun*>(self)->end_by_plain_exit(status); }, run);
+            }
+        };
+        thread_local const Interceptor interceptor{this};
+    }
+
+    [[noreturn]] void end_by_plain_exit(int status) {
+        if (settings_.nodes == 1) exit(status);
+        print_error(fmt::format("node {} died: it called exit({}) before the program's end", entered_, status));
+        exit(status_cluster);
+    }
+
+    void enter(NodeId node) override {
+        entered_ = node;
+        images_.enter(node);
+    }
+
     void on_teardown(bool /*is_settled*/) override {}
     void report(std::string_view text) override { print_error(text); }
 
     [[noreturn]] void exit(int status) override {
-        std::cout.flush();
+        // Any flush before this one would hide that the current node's line is open.
         images_.flush_partial_lines();
+        std::cout.flush();
         static_cast<void>(std::fflush(nullptr));
         if (settings_.stats_file) {
             std::vector<std::optional<StatSnapshot>> figures;
@@ -75,6 +99,7 @@ private:
 
     const Settings& settings_;
     std::uint64_t seed_;
+    NodeId entered_ = 0;
     GlobalImages images_;
     Simulation simulation_;
 };
@@ -111,6 +136,7 @@ std::string replay_command(const Settings& settings, const Startup& startup, std
         command += fmt::format("{}=", variable::simulate);
     }
     command += std::to_string(seed);
+    if (!settings.replay_command.empty() && startup.argv[0][0] == '-') command += " --";
     for (const char* const word : words_of(startup)) command += " " + shell_quote(word);
     return command;
 }

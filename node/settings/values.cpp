@@ -67,10 +67,14 @@ std::size_t parse_size(std::string_view text) {
 }
 
 SeedRange parse_seeds(std::string_view text) {
-    constexpr std::uint64_t most = std::numeric_limits<std::uint64_t>::max();
     const std::size_t dots = text.find("..");
-    const std::uint64_t first = parse_unsigned(text.substr(0, dots), 0, most);
-    return {first, dots == std::string_view::npos ? first : parse_unsigned(text.substr(dots + 2), first, most)};
+    const std::optional<std::uint64_t> first = to_unsigned(text.substr(0, dots));
+    const std::optional<std::uint64_t> last =
+        dots == std::string_view::npos ? first : to_unsigned(text.substr(dots + 2));
+    if (!first || !last)
+        throw BadValue("expected a seed, which is a whole number below 2^64, or a range such as 1..100");
+    if (*last < *first) throw BadValue("the range ends before it starts");
+    return {*first, *last};
 }
 
 bool parse_switch(std::string_view text) {

@@ -1,0 +1,1 @@
+"""Tests of the snippets in the documentation."""
