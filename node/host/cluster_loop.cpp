@@ -111,6 +111,8 @@ void ClusterLoop::idle(Instant now) {
     if (member_.neighbours() <= cores_) {
         for (const Instant until = std::min(deadline, now + polling_time); now < until; now = node_.host.now()) {
             if (transport_.poll_once()) return;
+            // The kernel likes to wake a peer on the core that sent to it, and the peer is what this node waits for.
+            sched_yield();
         }
     }
     stand_in_->note_sleep();
