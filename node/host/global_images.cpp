@@ -32,9 +32,9 @@ std::size_t data_words() {
 }
 
 /// Not memcpy, in which a sanitizer would object to the guard zones between globals.
-[[gnu::no_sanitize("address", "thread", "undefined"), gnu::noinline]] void copy_words(volatile std::uint64_t* to,
-                                                                                      const std::uint64_t* from,
-                                                                                      std::size_t count) {
+__attribute__((no_sanitize("address", "thread", "undefined"), noinline)) void copy_words(volatile std::uint64_t* to,
+                                                                                         const std::uint64_t* from,
+                                                                                         std::size_t count) {
     for (std::size_t index = 0; index < count; ++index) to[index] = from[index];
 }
 
