@@ -42,6 +42,8 @@ void* allocate(std::size_t bytes, std::size_t alignment) {
 }
 
 void deallocate(void* memory) noexcept {
+    // LeakSanitizer's malloc_usable_size cannot take null.
+    if (memory == nullptr) return;
     unpublished_bytes -= static_cast<std::ptrdiff_t>(malloc_usable_size(memory));
     if (unpublished_bytes <= -publishing_step || current_node() == nullptr) [[unlikely]]
         publish();
