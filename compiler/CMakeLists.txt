@@ -1,18 +1,28 @@
 add_library(mosaic_compiler STATIC
     actor_emitter.cpp
     actor_parser.cpp
+    await_lifter.cpp
+    await_rewriter.cpp
+    awaits.cpp
     checks.cpp
+    conformance.cpp
     declarator.cpp
     diagnostics.cpp
     emitter.cpp
     expressions.cpp
-    interfaces.cpp
+    file_reader.cpp
+    imports.cpp
     lexer.cpp
     names.cpp
+    operands.cpp
+    outlines.cpp
     parser.cpp
     prelude.cpp
+    records.cpp
     rewriter.cpp
+    signature_emitter.cpp
     source.cpp
+    source_file.cpp
     tokens.cpp
     translate.cpp
     writer.cpp)

@@ -78,17 +78,22 @@ private:
     }
 
     Handler parse_handler(TokenIndex introducer, TokenIndex name, std::string_view role) {
-        Handler handler{{at_, at_}, introducer, name, read_parameters(tokens_, name + 1), {}};
+        Handler handler{{at_, at_}, introducer, name, read_parameters(tokens_, name + 1), {}, {}};
         const TokenIndex specifier = find({at_, introducer}, "template", "static", "friend", "constexpr", "consteval");
         if (specifier != no_token) error(specifier, fmt::format("a {} cannot be '{}'", role, tokens_[specifier].text));
 
         at_ = tokens_.after(name + 1);
         while (tokens_[at_].is("const", "noexcept", "(")) at_ = tokens_.after(at_);
-        if (tokens_[at_].is("->")) {
-            error(at_, "methods that reply are not supported; send the result in a message");
-            while (at_ < limit_ && !tokens_[at_].is("{", ";")) at_ = tokens_.after(at_);
-        }
-        if (role != "method" && tokens_[at_].is("=") && tokens_[at_ + 1].is("default") && tokens_[at_ + 2].is(";")) {
+        if (tokens_[at_].is("->")) handler.reply = parse_reply(role);
+        if (actor_.is_interface && role == "method") {
+            if (tokens_[at_].is("{", "try")) {
+                error(at_, "a method of an interface has no body; end it with ';'");
+                parse_blocks();
+            } else {
+                expect_semicolon();
+            }
+        } else if (role != "method" && tokens_[at_].is("=") && tokens_[at_ + 1].is("default") &&
+                   tokens_[at_ + 2].is(";")) {
             at_ += 3;
         } else if (handler.blocks = parse_blocks(); handler.blocks.empty()) {
             error(at_, fmt::format("expected the body of {} '{}' here", role, tokens_[name].text));
@@ -96,6 +101,19 @@ private:
         }
         handler.tokens.end = at_;
         return handler;
+    }
+
+    TokenRange parse_reply(std::string_view role) {
+        const TokenIndex arrow = at_++;
+        while (at_ < limit_ && !tokens_[at_].is("{", ";", "try") && !starts_method(tokens_, at_)) {
+            at_ = tokens_.after(at_);
+        }
+        if (role != "method") {
+            error(arrow, fmt::format("a {} cannot reply", role));
+        } else if (at_ == arrow + 1) {
+            error(at_, "expected the type of the reply after '->'");
+        }
+        return {arrow + 1, at_};
     }
 
     /// Reads `try : initialisers { } catch (...) { }`, of which only the first block must be there.

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <array>
 #include <string>
 #include <utility>
 
@@ -14,16 +16,16 @@ public:
         : tokens_(tokens), file_(file), diagnostics_(diagnostics) {}
 
     void run() {
-        if (file_.actors.size() > max_actors) {
-            error(file_.actors[max_actors].tokens.begin,
-                  fmt::format("a program has at most {} actor classes", max_actors));
-        }
         for (const Actor& actor : file_.actors) {
+            if (actor.class_index == max_actors) {
+                error(actor.tokens.begin, fmt::format("a program has at most {} actor classes", max_actors));
+            }
             check_name(actor);
             check_methods(actor);
-            check_special_members(actor);
+            actor.is_interface ? check_only_methods(actor) : check_special_members(actor);
             for (const Member& member : actor.members) check_slots(member);
         }
+        for (const Record& record : file_.records) check_name(record);
         check_entry_point();
     }
 
@@ -56,25 +58,53 @@ private:
                                        what));
     }
 
+    void check_frame(TokenRange all, TokenIndex body, std::string_view role) {
+        const TokenIndex name = all.begin + 1;
+        check_word(name, role);
+        if (tokens_[name].text.size() > max_actor_name_bytes) {
+            error(name, fmt::format("{}'s name has at most {} bytes", role, max_actor_name_bytes));
+        }
+        check_unconditional({all.begin, body + 1}, role);
+        if (tokens_[body].branch == 0) {
+            check_unconditional({tokens_[body].partner, all.end}, fmt::format("the end of {}", role));
+        }
+    }
+
+    void check_unique(TokenRange definition, TokenRange other) {
+        if (definition.begin == other.begin) return;
+        const auto [first, second] = std::minmax(definition.begin, other.begin);
+        duplicate(second + 1, first + 1, fmt::format("'{}' is defined twice", tokens_[second + 1].text));
+    }
+
     void check_name(const Actor& actor) {
-        const TokenIndex name = actor.tokens.begin + 1;
-        check_word(name, "an actor");
-        if (actor.name.size() > max_actor_name_bytes) {
-            error(name, fmt::format("an actor's name has at most {} bytes", max_actor_name_bytes));
-        }
-        check_unconditional({actor.tokens.begin, actor.body + 1}, "an actor");
-        if (tokens_[actor.body].branch == 0) {
-            check_unconditional({tokens_[actor.body].partner, actor.tokens.end}, "the end of an actor");
-        }
-        const Actor& first = file_.actors[file_.actor_by_name.at(actor.name)];
-        if (&first != &actor) {
-            duplicate(name, first.tokens.begin + 1, fmt::format("actor '{}' is defined twice", actor.name));
-        }
+        check_frame(actor.tokens, actor.body, actor.is_interface ? "an interface" : "an actor");
+        check_unique(actor.tokens, file_.actors[file_.actor_by_name.at(actor.name)].tokens);
+    }
+
+    void check_name(const Record& record) {
+        check_frame(record.tokens, record.body, "a record");
+        const auto actor = file_.actor_by_name.find(record.name);
+        check_unique(record.tokens, actor != file_.actor_by_name.end()
+                                        ? file_.actors[actor->second].tokens
+                                        : file_.records[file_.record_by_name.at(record.name)].tokens);
+    }
+
+    void check_only_methods(const Actor& interface) {
+        const auto refuse = [&](TokenRange member) {
+            error(member.begin, "an interface holds only declarations of methods, such as 'method m(int n) -> int;'");
+        };
+        for (const Handler& constructor : interface.constructors) refuse(constructor.tokens);
+        for (const Handler& destructor : interface.destructors) refuse(destructor.tokens);
+        for (const Member& member : interface.members) refuse(member.tokens);
     }
 
     void check_signature(const Actor& actor, const Handler& handler, std::string_view role) {
         if (tokens_[actor.body].branch == 0) {
-            check_unconditional({handler.introducer, tokens_.after(handler.name + 1)}, role);
+            check_unconditional({handler.introducer, std::max(tokens_.after(handler.name + 1), handler.reply.end)},
+                                role);
+        }
+        for (TokenIndex at = handler.reply.begin; at < handler.reply.end; ++at) {
+            if (tokens_[at].is("auto")) error(at, "a reply needs a fixed type, not 'auto'");
         }
         for (const Parameter& parameter : handler.parameters) {
             const TokenRange range = parameter.declaration;
@@ -96,7 +126,7 @@ private:
             const auto [first, is_new] = seen.emplace(tokens_[method.name].text, method.name);
             if (is_new) continue;
             duplicate(method.name, first->second,
-                      fmt::format("actor '{}' has two methods named '{}'", shown_name(actor), first->first));
+                      fmt::format("{} '{}' has two methods named '{}'", actor.kind(), shown_name(actor), first->first));
         }
     }
 
@@ -131,8 +161,8 @@ private:
 
     void check_entry_point() {
         const auto found = file_.actor_by_name.find("Main");
-        if (found == file_.actor_by_name.end()) {
-            diagnostics_.error(0, "the program has no actor 'Main'; it starts at 'actor Main { method main() { } };'");
+        if (found == file_.actor_by_name.end() || file_.actors[found->second].is_interface) {
+            report_missing_main();
             return;
         }
         const Actor& actor = file_.actors[found->second];
@@ -146,7 +176,19 @@ private:
         } else if (entry->parameters.size() > 1 ||
                    (entry->parameters.size() == 1 && !may_be_argument_list(entry->parameters.front()))) {
             error(entry->name + 2, "method 'main' of 'Main' takes one std::vector<std::string>, or nothing");
+        } else if (entry->replies()) {
+            error(entry->reply.begin, "method 'main' of 'Main' has nobody to reply to; mosaic::exit sets the status");
         }
+    }
+
+    void report_missing_main() {
+        for (const Actor& actor : file_.actors) {
+            if (actor.is_interface || diagnostics_.nearest("Main", std::array{actor.name}).empty()) continue;
+            error(actor.tokens.begin + 1,
+                  fmt::format("the program has no actor 'Main'; is '{}' meant to be it?", actor.name));
+            return;
+        }
+        diagnostics_.error(0, "the program has no actor 'Main'; it starts at 'actor Main { method main() { } };'");
     }
 
     /// Gives an alias the benefit of the doubt.

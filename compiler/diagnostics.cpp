@@ -74,7 +74,7 @@ void Diagnostics::error(Offset at, std::string message, Offset note_at, std::str
     }
 }
 
-std::string Diagnostics::suggestion(std::string_view wrong, std::span<const std::string_view> candidates) const {
+std::string_view Diagnostics::nearest(std::string_view wrong, std::span<const std::string_view> candidates) const {
     if (errors_.size() == max_errors || wrong.size() > longest_suggested_name) return {};
     std::string_view nearest;
     std::size_t too_far = (wrong.size() + 2) / 3 + 1;
@@ -85,25 +85,36 @@ std::string Diagnostics::suggestion(std::string_view wrong, std::span<const std:
             too_far = distance;
         }
     }
-    return nearest.empty() ? std::string() : fmt::format("; did you mean '{}'?", nearest);
+    return nearest;
 }
 
-std::string Diagnostics::render_one(Offset at, std::string_view severity, std::string_view message) const {
-    const std::string_view text = source_->text();
-    at = std::min(at, text.size() - 1);
-    const Offset start = source_->line_start(at);
-    std::string_view before = text.substr(start, at - start);
-    const auto column = 1 + std::count_if(before.begin(), before.end(), [](char b) { return !continues_character(b); });
+std::string Diagnostics::suggestion(std::string_view wrong, std::span<const std::string_view> candidates) const {
+    const std::string_view name = nearest(wrong, candidates);
+    return name.empty() ? std::string() : fmt::format("; did you mean '{}'?", name);
+}
 
+std::string render_excerpt(Place place) {
+    const std::string_view text = place.file->text();
+    const Offset at = place.offset;
+    std::string_view before = text.substr(at - place.column(), place.column());
     before.remove_prefix(before.size() - std::min(before.size(), context_bytes));
     while (!before.empty() && continues_character(before.front())) before.remove_prefix(1);
     Offset end = std::min(text.find('\n', at), at + context_bytes);
     while (continues_character(text[end])) ++end;
 
-    const std::size_t line = source_->line_number(at);
-    return fmt::format("{}:{}:{}: {}: {}\n{:5} | {}{}\n{:{}} | {}^\n", source_->path(), line, column, severity, message,
-                       line, without_controls(before), without_controls(text.substr(at, end - at)), "",
+    const std::size_t line = place.line();
+    return fmt::format("{:5} | {}{}\n{:{}} | {}^\n", line, without_controls(before),
+                       without_controls(text.substr(at, end - at)), "",
                        std::max<std::size_t>(5, std::to_string(line).size()), blanks_as_wide_as(before));
+}
+
+std::string Diagnostics::render_one(Offset at, std::string_view severity, std::string_view message) const {
+    Place place = source_->place(at);
+    place.offset = std::min(place.offset, place.file->text().size() - 1);
+    const std::string_view before = place.file->text().substr(place.offset - place.column(), place.column());
+    const auto column = 1 + std::ranges::count_if(before, [](char byte) { return !continues_character(byte); });
+    return fmt::format("{}:{}:{}: {}: {}\n{}", place.file->path(), place.line(), column, severity,
+                       without_controls(message), render_excerpt(place));
 }
 
 std::string Diagnostics::render() const {

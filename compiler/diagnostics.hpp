@@ -13,6 +13,9 @@ namespace mosaic::detail::compiler {
 /// More errors than this are mostly echoes of the first ones.
 inline constexpr std::size_t max_errors = 20;
 
+/// The line of a place, and a caret under it.
+std::string render_excerpt(Place place);
+
 class Diagnostics {
 public:
     explicit Diagnostics(const Source& source) : source_(&source) {}
@@ -23,7 +26,12 @@ public:
 
     [[nodiscard]] bool any() const { return !errors_.empty(); }
 
-    /// "; did you mean 'x'?" for the nearest candidate, or nothing if none is near or no more errors will be shown.
+    /// Whether errors have been left out, so that looking for more is of no use.
+    [[nodiscard]] bool is_full() const { return overflowed_; }
+
+    /// The candidate that `wrong` is most likely a slip for. Empty if none is near or no more errors will be shown.
+    [[nodiscard]] std::string_view nearest(std::string_view wrong, std::span<const std::string_view> candidates) const;
+    /// "; did you mean 'x'?" for the nearest candidate, or nothing.
     [[nodiscard]] std::string suggestion(std::string_view wrong, std::span<const std::string_view> candidates) const;
 
     /// In source order, each with its line and a caret.

@@ -10,6 +10,8 @@
 #include "compiler/actor_emitter.hpp"
 #include "compiler/checks.hpp"
 #include "compiler/prelude.hpp"
+#include "compiler/rewriter.hpp"
+#include "compiler/signature_emitter.hpp"
 
 namespace mosaic::detail::compiler {
 namespace {
@@ -52,19 +54,16 @@ public:
           tokens_(analysis.tokens),
           names_(analysis.names),
           out_(analysis.source, analysis.tokens.live_text, rewrite(analysis)),
-          macro_changes_(find_macro_changes(analysis.tokens, analysis.file.actors)) {
-        for (ActorIndex actor = 0; actor < analysis.file.actors.size(); ++actor) {
-            method_count_ = actors_.emplace_back(analysis, out_, actor, method_count_).method_indexes_end();
-        }
-    }
+          macro_changes_(find_macro_changes(analysis.tokens, analysis.file.actors)) {}
 
     std::string run() && {
         out_.write(prelude(names_));
-        for (std::size_t method = 0; method < method_count_; ++method) {
+        for (std::size_t method = 0; method < analysis_.file.method_count; ++method) {
             out_.write(names_.code("extern const $method_info $method_{};\n", method));
         }
-        for (ActorEmitter& actor : actors_) actor.emit_id();
+        emit_type_names();
         emit_source();
+        for (const Record& record : analysis_.file.records) emit_field_checks(record);
         emit_definitions();
         emit_program();
         return std::move(out_).finish();
@@ -74,12 +73,39 @@ private:
     /// In the order in which they are taken at one place.
     enum class Step : std::uint8_t { leave_out_actor, shared_members, signatures };
 
+    [[nodiscard]] SignatureEmitter signatures_of(ActorIndex actor) { return {analysis_, out_, actor}; }
+
+    void emit_type_names() {
+        for (const bool is_interface : {false, true}) {
+            for (ActorIndex actor = 0; actor < analysis_.file.actors.size(); ++actor) {
+                if (analysis_.file.actors[actor].is_interface == is_interface) signatures_of(actor).emit_id();
+            }
+        }
+        for (const Record& record : analysis_.file.records) {
+            out_.write_at(tokens_[record.tokens.begin].begin, fmt::format("struct {};", record.name));
+        }
+    }
+
+    /// After all records, since they may hold each other.
+    void emit_field_checks(const Record& record) {
+        for (const TokenIndex name : record.fields) {
+            const Token& field = tokens_[name];
+            out_.write_lines("static_assert(");
+            out_.write_at(
+                field.begin,
+                names_.code("$sendable_field<decltype(::{0}::{1})>, \"field '{1}' of record '{0}' cannot travel in a "
+                            "message; use numbers, enums, strings, IDs, records and standard containers of "
+                            "them\");",
+                            record.name, field.text));
+        }
+    }
+
     void emit_source() {
         std::set<std::tuple<TokenIndex, Step, ActorIndex>> steps;
-        for (ActorIndex actor = 0; actor < actors_.size(); ++actor) {
+        for (ActorIndex actor = 0; actor < analysis_.file.actors.size(); ++actor) {
             steps.emplace(analysis_.file.actors[actor].tokens.begin, Step::leave_out_actor, actor);
-            steps.emplace(analysis_.interfaces[actor].shared_members_at, Step::shared_members, actor);
-            steps.emplace(analysis_.interfaces[actor].signatures_at, Step::signatures, actor);
+            steps.emplace(analysis_.outlines[actor].shared_members_at, Step::shared_members, actor);
+            steps.emplace(analysis_.outlines[actor].signatures_at, Step::signatures, actor);
         }
         Offset from = 0;
         for (const auto& [place, step, actor] : steps) {
@@ -90,8 +116,8 @@ private:
                 from = analysis_.text_of(analysis_.file.actors[actor].tokens).end;
                 emit_macro_changes(macro_changes_[actor]);
                 break;
-            case Step::shared_members: actors_[actor].emit_shared_members(); break;
-            case Step::signatures: actors_[actor].emit_signatures(); break;
+            case Step::shared_members: signatures_of(actor).emit_shared_members(); break;
+            case Step::signatures: signatures_of(actor).emit_signatures(); break;
             }
         }
         out_.copy({from, tokens_.live_text.size()});
@@ -113,14 +139,14 @@ private:
     /// Each definition must see macros as they were where it stood. Saved macros come back last first, so runs of
     /// actors with no change between them are emitted from the last run to the first.
     void emit_definitions() {
-        for (ActorIndex end = actors_.size(); end > 0;) {
+        for (ActorIndex end = analysis_.file.actors.size(); end > 0;) {
             ActorIndex begin = end - 1;
             while (begin > 0 && macro_changes_[begin - 1].names.empty()) --begin;
             const MacroChanges& changes = macro_changes_[end - 1];
             emit_pragmas("pop_macro", changes);
             emit_pragmas("push_macro", changes);
             for (ActorIndex actor = begin; actor < end; ++actor) {
-                actors_[actor].emit_definition();
+                emit_definition(analysis_, out_, actor);
                 if (analysis_.file.actors[actor].name == "Main") emit_start();
             }
             emit_pragmas("pop_macro", changes);
@@ -132,16 +158,18 @@ private:
         const Handler& entry = *find_entry_point(tokens_, analysis_.file);
         out_.write_at(tokens_[entry.introducer].begin,
                       names_.code("static void $start([[maybe_unused]] $words $arguments) {{ $creator_of_Main(false, "
-                                  "0, 0).$new_Main().$send(0).{}({}); }}",
+                                  "0, 0, false).$new_Main().$send(0).{}({}); }}",
                                   names_.sender("main"),
                                   entry.parameters.empty() ? std::string() : names_.code("$strings_of($arguments)")));
     }
 
     void emit_program() {
         out_.write_lines(names_.code("constexpr const $class_info* $classes[] = {{"));
-        for (const Actor& actor : analysis_.file.actors) out_.write(names_.code("    &$class_{},\n", actor.name));
+        for (const Actor& actor : analysis_.file.actors) {
+            if (!actor.is_interface) out_.write(names_.code("    &$class_{},\n", actor.name));
+        }
         out_.write(names_.code("}};\nconstexpr const $method_info* $methods[] = {{\n"));
-        for (std::size_t method = 0; method < method_count_; ++method)
+        for (std::size_t method = 0; method < analysis_.file.method_count; ++method)
             out_.write(names_.code("    &$method_{},\n", method));
         out_.write(names_.code("}};\nconstexpr $program_info $program{{$classes, $methods, \"{}\", $start}};\n",
                                analysis_.source.fingerprint()));
@@ -152,8 +180,6 @@ private:
     const Names& names_;
     Writer out_;
     std::vector<MacroChanges> macro_changes_;
-    std::vector<ActorEmitter> actors_;
-    std::size_t method_count_ = 0;
 };
 
 }  // namespace

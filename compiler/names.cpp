@@ -1,6 +1,6 @@
 #include "compiler/names.hpp"
 
-#include "compiler/interfaces.hpp"
+#include "compiler/outlines.hpp"
 
 namespace mosaic::detail::compiler {
 
@@ -39,7 +39,8 @@ std::string Names::expand(fmt::string_view pattern) const {
 
 std::string Names::renamed(std::string_view method) const { return prefix_ + "method_named_" + std::string(method); }
 
-std::string Names::sender(std::string_view method) const {
+std::string Names::sender(std::string_view method, Timing timing) const {
+    if (timing != Timing::none) return code("$method_{}_{}", timing == Timing::after ? "after" : "timeout", method);
     return used_by_signatures_.contains(method) ? renamed(method) : std::string(method);
 }
 

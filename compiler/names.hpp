@@ -7,6 +7,7 @@
 #include <unordered_set>
 #include <vector>
 
+#include "compiler/expressions.hpp"
 #include "compiler/tree.hpp"
 
 namespace mosaic::detail::compiler {
@@ -25,12 +26,12 @@ public:
     }
 
     /// A method keeps its own name, for error messages and debuggers, unless that would hide a type or a slot.
-    [[nodiscard]] std::string sender(std::string_view method) const;
+    [[nodiscard]] std::string sender(std::string_view method, Timing timing = Timing::none) const;
     [[nodiscard]] std::string handler(ActorIndex actor, std::string_view method) const;
+    [[nodiscard]] std::string renamed(std::string_view method) const;
 
 private:
     [[nodiscard]] std::string expand(fmt::string_view pattern) const;
-    [[nodiscard]] std::string renamed(std::string_view method) const;
 
     std::string prefix_;
     /// For the whole file, since a send does not say which actor's method it means.

@@ -3,10 +3,13 @@
 #include <fmt/core.h>
 
 #include <string>
+#include <unordered_set>
 #include <utility>
 
 #include "compiler/actor_parser.hpp"
 #include "compiler/declarator.hpp"
+#include "compiler/imports.hpp"
+#include "compiler/records.hpp"
 
 namespace mosaic::detail::compiler {
 namespace {
@@ -20,20 +23,28 @@ bool declares_type(const Tokens& tokens, std::string_view name) {
     return false;
 }
 
+bool is_introducer(const Token& token) { return token.is("actor", "interface", "record"); }
+
+std::string with_article(const Token& introducer) {
+    return fmt::format("{} {}", introducer.is("record") ? "a" : "an", introducer.text);
+}
+
 class Parser {
 public:
-    Parser(const Tokens& tokens, Diagnostics& diagnostics)
-        : tokens_(tokens),
-          diagnostics_(diagnostics),
-          has_type_named_actor_(declares_type(tokens, "actor")),
-          has_type_named_method_(declares_type(tokens, "method")) {}
+    Parser(const Tokens& tokens, Diagnostics& diagnostics) : tokens_(tokens), diagnostics_(diagnostics) {
+        for (const std::string_view word : {"actor", "interface", "record", "method", "import"}) {
+            if (declares_type(tokens, word)) own_types_.insert(word);
+        }
+    }
 
     File run() && {
         for (TokenIndex at = 0; at < tokens_.size();) at = parse_at_file_scope(at);
-        std::erase_if(file_.forward_declarations, [&](TokenRange declaration) {
-            return !file_.actor_by_name.contains(tokens_[declaration.begin + 1].text);
+        std::erase_if(file_.spent_declarations, [&](TokenRange declaration) {
+            const std::string_view name = tokens_[declaration.begin + 1].text;
+            return !starts_import(tokens_, declaration.begin) && !file_.actor_by_name.contains(name) &&
+                   !file_.record_by_name.contains(name);
         });
-        refuse_nested_actors();
+        refuse_nested_definitions();
         return std::move(file_);
     }
 
@@ -61,19 +72,24 @@ private:
         return false;
     }
 
-    [[nodiscard]] bool starts_actor(TokenIndex at) const {
-        if (!tokens_[at].is("actor") || !tokens_[at + 1].is_word() || !tokens_[at + 2].is("{", ":")) return false;
-        return has_type_named_actor_ ? starts_class_like(at) : !tokens_.is_qualified(at);
+    [[nodiscard]] bool starts_definition(TokenIndex at) const {
+        if (!is_introducer(tokens_[at]) || !tokens_[at + 1].is_word() || !tokens_[at + 2].is("{", ":")) return false;
+        if (starts_class_like(at)) return true;
+        if (own_types_.contains(tokens_[at].text) || tokens_.is_qualified(at)) return false;
+        // A header may well declare a type named `record`, so `record r{1, 2}` stays a variable.
+        const bool has_initialiser = tokens_[at + 2].is("{") && !tokens_[at + 3].is("}") &&
+                                     !(tokens_[at + 3].is_word() && tokens_[at + 4].is_name());
+        return tokens_[at].is("actor") || !has_initialiser;
     }
 
     /// Returns where to go on.
     TokenIndex parse_at_file_scope(TokenIndex at) {
         const Token& token = tokens_[at];
-        if (starts_actor(at)) return parse_actor(at);
+        if (starts_definition(at)) return parse_definition(at);
         const bool is_start = starts_declaration(at);
         if (is_start && token.branch == 0) file_.declaration_starts.push_back(at);
-        if (token.is("record", "interface") && starts_class_like(at)) {
-            error(at, fmt::format("{}s are not supported", token.text));
+        if (starts_import(tokens_, at)) {
+            file_.spent_declarations.push_back({at, at + 3});
         } else if (is_start) {
             inspect_declaration(at);
         } else if (token.is("main") && tokens_[at - 1].is("int", "auto") && tokens_[at + 1].is("(") &&
@@ -84,54 +100,80 @@ private:
     }
 
     void inspect_declaration(TokenIndex at) {
-        if (tokens_[at].is("import") && tokens_[at + 1].kind == TokenKind::literal) {
-            error(at, "'import' is not supported; a program is one .mos file, which can #include C++ headers");
-        } else if (tokens_[at].is("actor") && tokens_[at + 1].is_name() && tokens_[at + 2].is(";")) {
-            file_.forward_declarations.push_back({at, at + 3});
-        } else if (tokens_[at].is("actor") && tokens_[at + 1].is("{")) {
-            error(at + 1, "expected the actor's name before '{'");
-        } else if (starts_method(tokens_, at) && !has_type_named_method_) {
+        const bool is_keyword = !own_types_.contains(tokens_[at].text);
+        if (is_introducer(tokens_[at]) && tokens_[at + 1].is_name() && tokens_[at + 2].is(";")) {
+            file_.spent_declarations.push_back({at, at + 3});
+        } else if (is_introducer(tokens_[at]) && tokens_[at + 1].is("{")) {
+            error(at + 1, fmt::format("expected the {}'s name before '{{'", tokens_[at].text));
+        } else if (tokens_[at].is("import") && tokens_[at + 1].is_name() && tokens_[at + 2].is(".", ";") &&
+                   is_keyword) {
+            error(at + 1, fmt::format("expected a path in quotes, as in 'import \"{}.mos\";'", tokens_[at + 1].text));
+        } else if (starts_method(tokens_, at) && is_keyword) {
             error(at, fmt::format("method '{}' is outside any actor", tokens_[at + 1].text));
         }
     }
 
-    TokenIndex parse_actor(TokenIndex keyword) {
+    /// All three kinds are read as an actor is.
+    TokenIndex parse_definition(TokenIndex keyword) {
+        const Token& introducer = tokens_[keyword];
         Actor actor;
         actor.name = tokens_[keyword + 1].text;
-        actor.body = keyword + 2;
+        actor.is_interface = introducer.is("interface");
         if (tokens_[keyword - 1].is(">")) {
-            error(keyword, "an actor cannot be a template");
+            error(keyword, fmt::format("{} cannot be a template", with_article(introducer)));
         } else if (tokens_[keyword - 1].kind == TokenKind::keyword) {
-            error(keyword - 1, fmt::format("an actor cannot be '{}'", tokens_[keyword - 1].text));
+            error(keyword - 1, fmt::format("{} cannot be '{}'", with_article(introducer), tokens_[keyword - 1].text));
         }
-        if (tokens_[actor.body].is(":")) {
-            error(actor.body, "interfaces and base classes of actors are not supported");
-            while (actor.body < tokens_.size() && !tokens_[actor.body].is("{", ";")) {
-                actor.body = tokens_.after(actor.body);
-            }
-            if (!tokens_[actor.body].is("{")) return actor.body;
-        }
+        actor.body = parse_bases(keyword + 2, actor);
+        if (!tokens_[actor.body].is("{")) return actor.body;
         TokenIndex end = tokens_.after(actor.body);
         if (tokens_[end].is(";")) {
             ++end;
         } else {
-            diagnostics_.error(tokens_[end - 1].end, fmt::format("expected ';' after actor '{}'", actor.name));
+            diagnostics_.error(tokens_[end - 1].end,
+                               fmt::format("expected ';' after {} '{}'", introducer.text, actor.name));
         }
         actor.tokens = {keyword, end};
         parse_actor_body(tokens_, actor, diagnostics_);
         file_.declaration_starts.push_back(keyword);
-        file_.actor_by_name.emplace(actor.name, file_.actors.size());
-        file_.actors.push_back(std::move(actor));
+        if (introducer.is("record")) {
+            file_.record_by_name.emplace(actor.name, file_.records.size());
+            file_.records.push_back(read_record(tokens_, actor, diagnostics_));
+        } else {
+            add(std::move(actor));
+        }
         return end;
     }
 
-    void refuse_nested_actors() {
+    /// Returns where the body should be.
+    TokenIndex parse_bases(TokenIndex at, Actor& actor) {
+        if (!tokens_[at].is(":")) return at;
+        do {
+            at += tokens_[at + 1].is("public") ? 2U : 1U;
+            if (!tokens_[at].is_name()) break;
+            actor.interfaces.push_back(at++);
+            if (tokens_[at].is("{")) return at;
+        } while (tokens_[at].is(","));
+        error(at, "expected the names of interfaces, with ',' between them, and then '{'");
+        while (at < tokens_.size() && !tokens_[at].is("{", ";")) at = tokens_.after(at);
+        return at;
+    }
+
+    void add(Actor actor) {
+        if (!actor.is_interface) actor.class_index = file_.class_count++;
+        actor.first_method = file_.method_count;
+        file_.method_count = actor.method_index(actor.methods.size());
+        file_.actor_by_name.emplace(actor.name, file_.actors.size());
+        file_.actors.push_back(std::move(actor));
+    }
+
+    void refuse_nested_definitions() {
         for (TokenIndex outer = 0; outer < tokens_.size(); outer = tokens_.after(outer)) {
             const TokenIndex end = tokens_.after(outer);
             for (TokenIndex at = outer + 1; at < end; ++at) {
-                if (tokens_[at].is("actor") && starts_class_like(at)) {
-                    error(at, fmt::format("actor '{}' must be declared at file scope", tokens_[at + 1].text));
-                }
+                if (!is_introducer(tokens_[at]) || !starts_class_like(at)) continue;
+                error(at,
+                      fmt::format("{} '{}' must be declared at file scope", tokens_[at].text, tokens_[at + 1].text));
             }
         }
     }
@@ -139,8 +181,8 @@ private:
     const Tokens& tokens_;
     Diagnostics& diagnostics_;
     File file_;
-    bool has_type_named_actor_;
-    bool has_type_named_method_;
+    /// Those of the words that start declarations which the program also uses as names of types.
+    std::unordered_set<std::string_view> own_types_;
 };
 
 }  // namespace

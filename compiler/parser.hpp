@@ -5,7 +5,7 @@
 
 namespace mosaic::detail::compiler {
 
-/// Finds the actors among a file's C++ declarations.
+/// Finds the actors, interfaces and records among a file's C++ declarations.
 File parse(const Tokens& tokens, Diagnostics& diagnostics);
 
 }  // namespace mosaic::detail::compiler

@@ -24,6 +24,39 @@ template <class Actor>
 using $create_route = mosaic::detail::CreateRoute<Actor>;
 template <class Signature>
 constexpr bool $sendable = mosaic::detail::has_sendable_parameters<Signature>;
+template <class Reply>
+constexpr bool $sendable_reply = mosaic::detail::is_sendable_reply<Reply>;
+template <class Field>
+constexpr bool $sendable_field = mosaic::detail::is_sendable<Field>;
+template <class Record, auto... fields>
+using $field_list = mosaic::detail::FieldList<Record, fields...>;
+template <class Reply>
+constexpr mosaic::detail::RequestSender<Reply> $request;
+[[maybe_unused]] constexpr mosaic::detail::DelayedSender $send_later;
+using $delay = mosaic::detail::Delay;
+template <class Duration>
+$delay $delay_of(const Duration& duration) {{ return mosaic::detail::delay_of(duration); }}
+template <class Reply>
+using $coroutine = mosaic::detail::Coroutine<Reply>;
+template <class Operand>
+auto $awaited(Operand&& operand) {{ return mosaic::detail::awaited(std::forward<Operand>(operand)); }}
+template <class Begin>
+auto $awaited_if(bool is_reached, Begin begin) {{ return is_reached ? begin() : decltype(begin())(); }}
+template <class Awaited>
+auto $arrival(const Awaited& awaited) {{ return awaited.arrival(); }}
+template <class Awaited>
+auto $take(Awaited& awaited) {{ return awaited.take(); }}
+template <auto handler>
+mosaic::detail::ReturnedBy<handler> $missing_return() {{
+    if constexpr (!std::is_void_v<mosaic::detail::ReturnedBy<handler>>) mosaic::detail::throw_missing_return();
+}}
+template <auto sender>
+constexpr bool $takes_notice = mosaic::detail::takes_notice<sender>;
+template <auto sender, auto declared>
+constexpr bool $implements = mosaic::detail::implements<sender, declared>;
+using $class_index = std::uint16_t;
+template <auto implementation, auto sender>
+constexpr auto $describe_interface_method = mosaic::detail::describe_sent_interface_method<implementation, sender>;
 template <class Pointer>
 concept $data_member = std::is_member_object_pointer_v<Pointer>;
 template <class Slot>

@@ -3,6 +3,8 @@
 #include <string>
 #include <utility>
 
+#include "compiler/await_rewriter.hpp"
+
 namespace mosaic::detail::compiler {
 namespace {
 
@@ -15,27 +17,29 @@ public:
         for (const Send& send : analysis_.expressions.sends) rewrite_send(send);
         for (const Creation& creation : analysis_.expressions.creations) rewrite_creation(creation);
         for (const StaticUse& use : analysis_.expressions.static_uses) {
-            if (!analysis_.interfaces[use.actor].shared_names.contains(tokens_[use.member()].text)) continue;
+            if (!analysis_.outlines[use.actor].shared_names.contains(tokens_[use.member()].text)) continue;
             replace(use.actor_name, names_.code("$shared_by_{}", tokens_[use.actor_name].text));
         }
         for (ActorIndex actor = 0; actor < analysis_.file.actors.size(); ++actor) rewrite_actor(actor);
-        for (const TokenRange declaration : analysis_.file.forward_declarations) erase(declaration);
+        for (const Record& record : analysis_.file.records) rewrite_record(record);
+        for (const TokenRange declaration : analysis_.file.spent_declarations) erase(declaration);
+        rewrite_awaits(analysis_, edits_);
         for (const Token& directive : tokens_.directives) {
             // The compiler may have skipped a branch with added lines in it. A written newline renews `#line`.
-            if (ends_branch(directive)) edits_.emplace(directive.end - 1, Edit{directive.end, {"\n"}});
+            if (ends_branch(directive)) edits_.emplace(EditKey{directive.end - 1}, Edit{directive.end, {"\n"}});
         }
         return std::move(edits_);
     }
 
 private:
     void replace(TokenIndex at, std::string code) {
-        edits_.emplace(tokens_[at].begin, Edit{tokens_[at].end, {std::move(code)}});
+        edits_.emplace(EditKey{tokens_[at].begin}, Edit{tokens_[at].end, {std::move(code)}});
     }
 
     /// Token by token, which spares any directive between them.
     void erase(TokenRange range) {
         for (TokenIndex at = range.begin; at < range.end; ++at)
-            edits_.emplace(tokens_[at].begin, Edit{tokens_[at].end, {}});
+            edits_.emplace(EditKey{tokens_[at].begin}, Edit{tokens_[at].end, {}});
     }
 
     /// Moves the argument of the attribute at `at` to the end of `edit`. An attribute that is not given is 0.
@@ -45,21 +49,28 @@ private:
             return;
         }
         const Token& close = tokens_[tokens_[at + 2].partner];
-        edit.pieces.emplace_back(TextRange{tokens_[at + 2].end, close.begin});
-        edits_.emplace(tokens_[at].begin, Edit{close.end, {}});
+        edit.pieces.emplace_back(Excerpt{{tokens_[at + 2].end, close.begin}});
+        edits_.emplace(EditKey{tokens_[at].begin}, Edit{close.end, {}});
     }
 
     /// `id <- m(x) @priority(p)` becomes `id.$send(p).m(x)`, so the left side needs no parsing.
     void rewrite_send(const Send& send) {
         Edit edit{tokens_[send.arrow + 1].end, {names_.code(".$send(")}};
         move_attribute(send.attributes.priority, edit);
+        const Timing timing = send.attributes.timing();
+        if (timing != Timing::none) {
+            edit.pieces.emplace_back(names_.code(").$timed($delay_of("));
+            move_attribute(timing == Timing::after ? send.attributes.after : send.attributes.timeout, edit);
+            edit.pieces.emplace_back(")");
+        }
         edit.pieces.emplace_back(").");
-        edits_.emplace(tokens_[send.arrow].begin, std::move(edit));
+        edits_.emplace(EditKey{tokens_[send.arrow].begin}, std::move(edit));
         const std::string_view method = tokens_[send.method()].text;
-        if (std::string sender = names_.sender(method); sender != method) replace(send.method(), std::move(sender));
+        if (std::string sender = names_.sender(method, timing); sender != method)
+            replace(send.method(), std::move(sender));
     }
 
-    /// `new A(x) @node(n)` becomes `$creator_of_A(true, n, 0).$new_A(x)`.
+    /// `new A(x) @node(n)` becomes `$creator_of_A(true, n, 0, false).$new_A(x)`.
     void rewrite_creation(const Creation& creation) {
         const std::string_view actor = tokens_[creation.name].text;
         Edit edit{tokens_[creation.keyword].end,
@@ -67,8 +78,10 @@ private:
         move_attribute(creation.attributes.node, edit);
         edit.pieces.emplace_back(", ");
         move_attribute(creation.attributes.priority, edit);
-        edit.pieces.emplace_back(").");
-        edits_.emplace(tokens_[creation.keyword].begin, std::move(edit));
+        const TokenIndex anywhere = creation.attributes.anywhere;
+        edit.pieces.emplace_back(fmt::format(", {}).", anywhere != no_token));
+        if (anywhere != no_token) erase({anywhere, anywhere + 2});
+        edits_.emplace(EditKey{tokens_[creation.keyword].begin}, std::move(edit));
         erase({creation.keyword + 1, creation.name});
 
         const Token& opener = tokens_[creation.name + 1];
@@ -81,11 +94,8 @@ private:
 
     void rewrite_actor(ActorIndex index) {
         const Actor& actor = analysis_.file.actors[index];
-        for (const Handler& method : actor.methods) {
-            replace(method.introducer, "void");
-            replace(method.name, names_.handler(index, tokens_[method.name].text));
-            declare_self(actor, method.blocks);
-        }
+        if (actor.is_interface) return;
+        for (const Handler& method : actor.methods) rewrite_method(index, method);
         for (const Handler& constructor : actor.constructors) rewrite_constructor(actor, constructor);
         for (const Handler& destructor : actor.destructors) {
             erase({destructor.tokens.begin, destructor.name});
@@ -96,6 +106,40 @@ private:
         for (const Member& member : actor.members) rewrite_member(actor, member);
         // Only the actor's own code can reach any member, and the generated tables must reach them all.
         for (const TokenIndex label : actor.access_labels) erase({label, label + 2});
+    }
+
+    void rewrite_method(ActorIndex actor, const Handler& method) {
+        const bool is_coroutine = analysis_.is_coroutine(method);
+        const std::string one_way = is_coroutine ? names_.code("$coroutine<void>") : "void";
+        replace(method.introducer, method.replies() ? "auto" : one_way);
+        replace(method.name, analysis_.handler_name(actor, method));
+        declare_self(analysis_.file.actors[actor], method.blocks);
+        if (method.replies() && is_coroutine) {
+            const TextRange reply = analysis_.text_of(method.reply);
+            edits_.emplace(EditKey{tokens_[method.reply.begin - 1].begin},
+                           Edit{reply.end, {names_.code("-> $coroutine<"), Excerpt{reply}, " >"}});
+        }
+        if (!method.replies() && !is_coroutine) return;
+        for (const TokenIndex block : method.blocks) replace(tokens_[block].partner, ending(actor, method) + " }");
+    }
+
+    /// Running off the end without a value would be undefined. The `co_return` also keeps a coroutine one if `#if`
+    /// leaves out all that awaits.
+    [[nodiscard]] std::string ending(ActorIndex actor, const Handler& method) const {
+        if (!method.replies()) return "co_return;";
+        return names_.code("{} $missing_return<&$actor_{}::{}>();",
+                           analysis_.is_coroutine(method) ? "co_return" : "return", analysis_.file.actors[actor].name,
+                           analysis_.handler_name(actor, method));
+    }
+
+    void rewrite_record(const Record& record) {
+        replace(record.tokens.begin, "struct");
+        std::string fields;
+        for (const TokenIndex field : record.fields)
+            fields += fmt::format(", &::{}::{}", record.name, tokens_[field].text);
+        // The runtime looks this name up, so its prefix cannot vary.
+        replace(tokens_[record.body].partner,
+                names_.code("using _mosaic_record = $field_list<::{}{}>; }}", record.name, fields));
     }
 
     void rewrite_constructor(const Actor& actor, const Handler& constructor) {

@@ -1,54 +1,57 @@
 #pragma once
 
 #include <cstddef>
-#include <optional>
+#include <memory>
 #include <string>
 #include <string_view>
 #include <vector>
 
+#include "compiler/source_file.hpp"
+
 namespace mosaic::detail::compiler {
 
-/// A byte position in a source's decoded text.
-using Offset = std::size_t;
-
-/// Far more than a C++ compiler gets through, and little enough that a program's method indexes fit in 32 bits.
-inline constexpr std::size_t max_source_bytes = std::size_t{16} << 20U;
-
-struct DecodingError {
-    Offset at;
-    std::string message;
+struct TextRange {
+    Offset begin;
+    Offset end;
 };
 
-/// A file as UTF-8 with no byte-order mark, in which every line ends with one '\n'.
+/// Where a byte of a program comes from.
+struct Place {
+    const SourceFile* file;
+    Offset offset;
+
+    [[nodiscard]] std::size_t line() const { return file->line_number(offset); }
+    /// In bytes, from 0.
+    [[nodiscard]] std::size_t column() const { return offset - file->line_start(offset); }
+};
+
+/// A program's text: stretches of its files, one after another, each starting on a line of its own.
 class Source {
 public:
-    Source(std::string path, std::string_view file_bytes);
+    Source() = default;
+    explicit Source(const std::shared_ptr<const SourceFile>& file) { append(file, {0, file->text().size()}); }
 
-    [[nodiscard]] const std::string& path() const { return path_; }
-    /// Stops at the error, if there is one.
+    void append(std::shared_ptr<const SourceFile> file, TextRange range);
+
     [[nodiscard]] std::string_view text() const { return text_; }
-    [[nodiscard]] const std::optional<DecodingError>& error() const { return error_; }
-
-    /// Lines count from 1.
-    [[nodiscard]] std::size_t line_number(Offset at) const;
-    [[nodiscard]] Offset line_start(Offset at) const { return line_starts_[line_number(at) - 1]; }
+    [[nodiscard]] Place place(Offset at) const;
+    /// Where the next stretch after `at` starts, or `npos`.
+    [[nodiscard]] Offset next_stretch(Offset at) const;
+    /// Of the file that imports the others.
+    [[nodiscard]] const std::string& path() const { return stretches_.front().file->path(); }
 
     /// A hash of the text, in hexadecimal. It tells programs apart by accident, not against forgery.
     [[nodiscard]] std::string fingerprint() const;
 
 private:
-    std::string path_;
+    struct Stretch {
+        Offset begin;
+        std::shared_ptr<const SourceFile> file;
+        Offset begin_in_file;
+    };
+
     std::string text_;
-    std::optional<DecodingError> error_;
-    std::vector<Offset> line_starts_;
+    std::vector<Stretch> stretches_;
 };
-
-struct Character {
-    char32_t code;
-    std::size_t bytes;
-};
-
-/// The character that `text` starts with, if that is valid UTF-8.
-std::optional<Character> first_character(std::string_view text);
 
 }  // namespace mosaic::detail::compiler

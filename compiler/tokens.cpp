@@ -174,8 +174,9 @@ private:
     }
 
     [[nodiscard]] std::size_t indentation(const Token& token) const {
-        const Offset start = source_->line_start(token.begin);
-        return source_->text().find_first_not_of(" \t", start) - start;
+        const Place place = source_->place(token.begin);
+        const Offset start = place.offset - place.column();
+        return place.file->text().find_first_not_of(" \t", start) - start;
     }
 
     /// A brace that lacks its closer takes that of the one around it, which the indentation gives away.

@@ -5,6 +5,7 @@
 
 #include "compiler/checks.hpp"
 #include "compiler/emitter.hpp"
+#include "compiler/imports.hpp"
 #include "compiler/parser.hpp"
 
 namespace mosaic::detail::compiler {
@@ -12,34 +13,35 @@ namespace {
 
 /// Stops at errors that would make later stages report nonsense.
 std::optional<std::string> run_stages(const Source& source, Diagnostics& diagnostics) {
-    if (const auto& error = source.error()) {
-        diagnostics.error(error->at, error->message);
-        return std::nullopt;
-    }
     const Lexed lexed = lex(source);
     const Tokens tokens = structure(source, lexed, diagnostics);
     if (diagnostics.any()) return std::nullopt;
 
     const File file = parse(tokens, diagnostics);
     check_declarations(tokens, file, diagnostics);
+    const Implementations implementations = find_implementations(tokens, file, diagnostics);
+    const Awaits awaits = plan_awaits(tokens, file, diagnostics);
     const Expressions expressions = find_expressions(tokens, file, diagnostics);
     if (diagnostics.any()) return std::nullopt;
 
-    const std::vector<Interface> interfaces = plan_interfaces(tokens, file, expressions, diagnostics);
+    const std::vector<Outline> outlines = plan_outlines(tokens, file, expressions, diagnostics);
     if (diagnostics.any()) return std::nullopt;
 
     const Names names(source, tokens, file);
-    return emit({source, tokens, file, expressions, interfaces, names});
+    return emit({source, tokens, file, expressions, awaits, implementations, outlines, names});
 }
 
 }  // namespace
 
-Translation translate(const std::string& display_path, std::string_view file_bytes) {
-    const Source source(display_path, file_bytes);
-    Diagnostics diagnostics(source);
-    std::optional<std::string> cpp = run_stages(source, diagnostics);
-    if (!cpp) return {.cpp = {}, .diagnostics = diagnostics.render(), .ok = false};
-    return {.cpp = std::move(*cpp), .diagnostics = {}, .ok = true};
+Translation translate(const std::string& path, std::string_view file_bytes, const FileReader& read) {
+    Assembly assembly = assemble(path, file_bytes, read);
+    Translation translation{{}, std::move(assembly.diagnostics), std::move(assembly.imported_paths), false};
+    if (!translation.diagnostics.empty()) return translation;
+    Diagnostics diagnostics(assembly.source);
+    translation.cpp = run_stages(assembly.source, diagnostics).value_or("");
+    translation.diagnostics = diagnostics.render();
+    translation.ok = !diagnostics.any();
+    return translation;
 }
 
 }  // namespace mosaic::detail::compiler

@@ -2,6 +2,9 @@
 
 #include <string>
 #include <string_view>
+#include <vector>
+
+#include "compiler/file_reader.hpp"
 
 namespace mosaic::detail::compiler {
 
@@ -10,10 +13,11 @@ struct Translation {
     std::string cpp;
     /// Errors, rendered for standard error. Empty if `ok`.
     std::string diagnostics;
+    std::vector<std::string> imported_paths;
     bool ok = false;
 };
 
-/// Translates the bytes of a .mos file. `display_path` names it in diagnostics and `#line`; no file is opened.
-Translation translate(const std::string& display_path, std::string_view file_bytes);
+/// Translates the bytes of a .mos file. `path` names it in diagnostics and `#line`, and its imports are relative to it.
+Translation translate(const std::string& path, std::string_view file_bytes, const FileReader& read = read_nothing);
 
 }  // namespace mosaic::detail::compiler

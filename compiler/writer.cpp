@@ -63,12 +63,13 @@ void Writer::start_line() {
 
 void Writer::move_to(Offset at) {
     if (at == copied_to_) return;
-    const std::size_t line = source_.line_number(at);
-    const std::size_t column = std::min(at - source_.line_start(at), max_padding);
-    if (line != line_ || column < column_) {
-        write_lines(has_named_file_ ? fmt::format("#line {}", line)
-                                    : fmt::format("#line {} {}", line, string_literal(source_.path())));
-        has_named_file_ = true;
+    const Place place = source_.place(at);
+    const std::size_t line = place.line();
+    const std::size_t column = std::min(place.column(), max_padding);
+    if (place.file != file_ || line != line_ || column < column_) {
+        write_lines(place.file == file_ ? fmt::format("#line {}", line)
+                                        : fmt::format("#line {} {}", line, string_literal(place.file->path())));
+        file_ = place.file;
         line_ = line;
     }
     append(std::string(column - column_, ' '));
@@ -76,21 +77,31 @@ void Writer::move_to(Offset at) {
 
 void Writer::transfer_unedited(TextRange range, Placement placement) {
     if (range.begin >= range.end) return;
-    const std::string_view text = text_.substr(range.begin, range.end - range.begin);
     if (placement == Placement::anywhere) {
-        write(text);
+        write(text_.substr(range.begin, range.end - range.begin));
         return;
     }
-    if (line_ != source_.line_number(range.begin) || starts_with_code(text)) move_to(range.begin);
-    const bool is_in_step = range.begin == copied_to_ || column_ == range.begin - source_.line_start(range.begin) ||
-                            text.find('\n') != std::string_view::npos;
+    for (Offset next = source_.next_stretch(range.begin); next <= range.end; next = source_.next_stretch(next)) {
+        copy_within_file({std::exchange(range.begin, next), next});
+        line_ = 0;
+        copied_to_ = nowhere;
+    }
+    if (range.begin < range.end) copy_within_file(range);
+}
+
+void Writer::copy_within_file(TextRange range) {
+    const std::string_view text = text_.substr(range.begin, range.end - range.begin);
+    const Place place = source_.place(range.begin);
+    if (place.file != file_ || line_ != place.line() || starts_with_code(text)) move_to(range.begin);
+    const bool is_in_step =
+        range.begin == copied_to_ || column_ == place.column() || text.find('\n') != std::string_view::npos;
     append(text);
-    line_ = source_.line_number(range.end);
+    line_ = source_.place(range.end).line();
     copied_to_ = is_in_step ? range.end : nowhere;
 }
 
 void Writer::transfer(TextRange range, Placement placement) {
-    std::vector<std::variant<std::string_view, TextRange>> pending{range};
+    std::vector<std::variant<std::string_view, Excerpt>> pending{Excerpt{range}};
     while (!pending.empty()) {
         const auto next = pending.back();
         pending.pop_back();
@@ -98,17 +109,18 @@ void Writer::transfer(TextRange range, Placement placement) {
             write(*code);
             continue;
         }
-        const auto [begin, end] = std::get<TextRange>(next);
-        const auto found = edits_.lower_bound(begin);
-        if (found == edits_.end() || found->first >= end) {
-            transfer_unedited({begin, end}, placement);
+        const auto [text, first_layer] = std::get<Excerpt>(next);
+        const auto found = edits_.lower_bound({text.begin, first_layer});
+        if (found == edits_.end() || found->first.begin >= text.end) {
+            transfer_unedited(text, placement);
             continue;
         }
+        const Offset at = found->first.begin;
         const Edit& edit = found->second;
-        transfer_unedited({begin, found->first}, placement);
+        transfer_unedited({text.begin, at}, placement);
         // An edit that ends a line must stay on it, as that line may be a directive.
-        if (placement == Placement::exact && !edit.pieces.empty() && text_[found->first] != '\n') move_to(found->first);
-        pending.emplace_back(TextRange{edit.end, end});
+        if (placement == Placement::exact && !edit.pieces.empty() && text_[at] != '\n') move_to(at);
+        pending.emplace_back(Excerpt{{edit.end, text.end}});
         for (std::size_t left = edit.pieces.size(); left > 0; --left) {
             std::visit([&](const auto& piece) { pending.emplace_back(piece); }, edit.pieces[left - 1]);
         }

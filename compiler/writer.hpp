@@ -1,7 +1,9 @@
 #pragma once
 
+#include <compare>
 #include <cstddef>
 #include <cstdint>
+#include <limits>
 #include <map>
 #include <string>
 #include <string_view>
@@ -13,18 +15,32 @@
 
 namespace mosaic::detail::compiler {
 
-struct TextRange {
+/// Of the edits that start at one place, one of a lower layer encloses those of higher layers.
+inline constexpr std::size_t innermost_layer = std::numeric_limits<std::size_t>::max();
+
+/// Source to copy, with its edits.
+struct Excerpt {
+    TextRange text;
+    /// Edits of lower layers that start where `text` does are left out, which lets an edit quote what it replaces.
+    std::size_t first_layer = 0;
+};
+
+using Piece = std::variant<std::string, Excerpt>;
+
+struct EditKey {
     Offset begin;
-    Offset end;
+    std::size_t layer = innermost_layer;
+
+    friend auto operator<=>(const EditKey&, const EditKey&) = default;
 };
 
 /// Replaces the text from its key in `Edits` up to `end` with generated code and with source from elsewhere.
 struct Edit {
     Offset end;
-    std::vector<std::variant<std::string, TextRange>> pieces;
+    std::vector<Piece> pieces;
 };
 
-using Edits = std::map<Offset, Edit>;
+using Edits = std::map<EditKey, Edit>;
 
 /// Builds the output from source and generated code. With `#line` and padding, it keeps the C++ compiler's idea of
 /// the line and column true for all that comes from the source.
@@ -51,6 +67,7 @@ private:
 
     void transfer(TextRange range, Placement placement);
     void transfer_unedited(TextRange range, Placement placement);
+    void copy_within_file(TextRange range);
     void move_to(Offset at);
     void start_line();
     void append(std::string_view text);
@@ -61,7 +78,8 @@ private:
     std::string_view text_;
     Edits edits_;
     std::string output_;
-    bool has_named_file_ = false;
+    /// What the last `#line` named.
+    const SourceFile* file_ = nullptr;
     /// The source line that the compiler takes the last output line for, or 0 if that means nothing.
     std::size_t line_ = 0;
     /// In bytes, from 0.

@@ -93,7 +93,8 @@ struct Batch {
   bytes @2 :Data;
   # Arguments, in order and without padding. A number or enum is its little-endian memory, and a bool one byte, 0 or 1.
   # A string or variable-length container is a 32-bit count and its elements. An optional is a bool and perhaps a
-  # value. A pair, tuple or array is its parts, or one zero byte if it has none. An ID takes the next of `ids`.
+  # value. A pair, tuple, array or record is its parts, or one zero byte if it has none. Records that have parts nest
+  # at most 256 deep. An ID takes the next of `ids`.
 }
 
 struct Id {

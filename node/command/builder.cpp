@@ -100,12 +100,30 @@ fs::path beside(const fs::path& binary, std::string_view suffix) { return fs::pa
 /// A quoted include looks beside the translation first, so its name is one that no program includes.
 fs::path translation_of(const fs::path& binary) { return beside(binary, ".translated.cpp"); }
 
+compiler::Translation translate_or_fail(const fs::path& source) {
+    compiler::Translation translation =
+        compiler::translate(source.string(), read_file(source), compiler::read_from_disk);
+    std::ignore = write_all(STDERR_FILENO, translation.diagnostics);
+    if (!translation.ok) throw BuildFailed();
+    return translation;
+}
+
+/// Where quoted includes are looked for: beside the program, and then beside the files that it imports.
+std::vector<fs::path> folders_of(const fs::path& source, const std::vector<std::string>& imported_paths) {
+    std::vector<fs::path> folders{fs::absolute(source).parent_path()};
+    for (const std::string& path : imported_paths) {
+        fs::path folder = fs::absolute(path).parent_path();
+        if (std::ranges::find(folders, folder) == folders.end()) folders.push_back(std::move(folder));
+    }
+    return folders;
+}
+
 class ProgramBuild {
 public:
     ProgramBuild(const fs::path& source, BuildOptions options)
         : source_(source),
-          source_folder_(fs::absolute(source).parent_path()),
-          cpp_(translate_file(source)),
+          translation_(translate_or_fail(source)),
+          source_folders_(folders_of(source, translation_.imported_paths)),
           options_(std::move(options)),
           library_flags_(library_flags(options_)),
           toolchain_(configured_toolchain()),
@@ -127,8 +145,8 @@ private:
     void run_compiler(std::vector<std::string> words, const fs::path& binary, int output) const;
 
     fs::path source_;
-    fs::path source_folder_;
-    std::string cpp_;
+    compiler::Translation translation_;
+    std::vector<fs::path> source_folders_;
     BuildOptions options_;
     std::vector<std::string> library_flags_;
     Toolchain toolchain_;
@@ -144,7 +162,8 @@ std::vector<std::string> ProgramBuild::compile_command(const fs::path& file) con
     }
     append(words, code_flags(options_));
     if (is_c) append(words, std::array{"-x", "c"});
-    append(words, std::array<std::string, 3>{"-iquote", source_folder_, file});
+    for (const fs::path& folder : source_folders_) append(words, std::array<std::string, 2>{"-iquote", folder});
+    words.push_back(file);
     return words;
 }
 
@@ -161,7 +180,7 @@ std::string ProgramBuild::key() const {
     append(parts, link_words());
     append(parts, options_.extra_files);
     append(parts, c_compiler_);
-    parts.push_back(cpp_);
+    parts.push_back(translation_.cpp);
     parts.push_back(source_);
     for (const std::vector<std::string>& compiler : {compiler_, c_compiler_}) {
         for (const std::string& word : compiler) {
@@ -235,10 +254,10 @@ std::vector<fs::path> ProgramBuild::run_tracked(std::vector<std::string> words, 
     // A header that is not there was removed meanwhile, or has a name that make's syntax cannot carry. Listing the
     // translation, which is newer than the start of the build, keeps such a binary from being reused.
     if (!std::ranges::all_of(inputs, [](const fs::path& input) { return exists(input); })) {
-        write_file(cpp_file, cpp_);
+        write_file(cpp_file, translation_.cpp);
         inputs.push_back(cpp_file);
     }
-    std::vector<fs::path> folders{source_folder_};
+    std::vector<fs::path> folders = source_folders_;
     if (file != cpp_file) folders.insert(folders.begin(), file.parent_path());
     append(folders, options_.include_folders);
     append(inputs, shadowing_paths(std::move(folders), inputs));
@@ -247,7 +266,7 @@ std::vector<fs::path> ProgramBuild::run_tracked(std::vector<std::string> words, 
 
 std::vector<fs::path> ProgramBuild::compile(const fs::path& binary) const {
     const fs::path cpp_file = translation_of(binary);
-    write_file(cpp_file, cpp_);
+    write_file(cpp_file, translation_.cpp);
 
     std::vector<fs::path> inputs = options_.extra_files;
     std::vector<fs::path> objects;
@@ -281,12 +300,7 @@ std::vector<fs::path> ProgramBuild::compile(const fs::path& binary) const {
 
 }  // namespace
 
-std::string translate_file(const fs::path& source) {
-    compiler::Translation translation = compiler::translate(source.string(), read_file(source));
-    std::ignore = write_all(STDERR_FILENO, translation.diagnostics);
-    if (!translation.ok) throw BuildFailed();
-    return std::move(translation.cpp);
-}
+std::string translate_file(const fs::path& source) { return translate_or_fail(source).cpp; }
 
 CachedBinary build_program(const fs::path& source, const BuildOptions& options) {
     constexpr std::size_t max_name_bytes = 64;

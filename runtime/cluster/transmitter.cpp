@@ -23,6 +23,8 @@ Call call_for(const Message& message, int priority, const ArgumentSize& size) no
 Transmitter::Transmitter(Node& node) : node_(node), created_(node.options.nodes), unconfirmed_(node.options.nodes) {}
 
 std::optional<std::string> Transmitter::excess_of(const ArgumentSize& size) {
+    if (size.is_too_deep) [[unlikely]]
+        return fmt::format("nest records more than {} deep, which cannot go to another node", max_record_depth);
     const std::size_t content = size.bytes - size.framing + (size.ids * wire_id_bytes);
     if (content <= max_argument_bytes) [[likely]]
         return std::nullopt;

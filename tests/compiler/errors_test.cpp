@@ -6,6 +6,7 @@
 #include <initializer_list>
 #include <string>
 
+#include "compiler/awaits.hpp"
 #include "compiler/checks.hpp"
 #include "tests/compiler/support.hpp"
 
@@ -108,6 +109,7 @@ TEST(Errors, EntryPoint) {
     expect_refused(
         {
             {"`", "no actor 'Main'"},
+            {"actor `main { method main() {} };", "is 'main' meant to be it?"},
             {"actor `Main { void main() {} };", "no 'method main()'"},
             {"actor Main { method main(`int argc, char** argv) {} };", "std::vector<std::string>"},
             {"actor Main { method main(`std::string word) {} };", "std::vector<std::string>"},
@@ -145,17 +147,99 @@ TEST(Errors, UndecidedConditions) {
     });
 }
 
-TEST(Errors, UnsupportedForms) {
+TEST(Errors, Replies) {
     expect_refused({
-        {"`import \"b.mos\";", "not supported"},
-        {"`record R { int x; };", "not supported"},
-        {"`interface I { method m(); };", "not supported"},
-        {"actor A `: I {};", "not supported"},
-        {"actor A { method m() `-> int { return 1; } };", "not supported"},
-        {in_method("`await x;"), "not supported"},
-        {in_method("new A `@anywhere;"), "not supported"},
-        {in_method("self <- work() `@after(1s);"), "not supported"},
-        {in_method("self <- work() `@timeout(1s);"), "not supported"},
+        {"actor A { method m() -> `{} };", "expected the type of the reply"},
+        {"actor A { method m() -> `auto { return 1; } };", "fixed type"},
+        {"actor A { A() `-> int {} };", "a constructor cannot reply"},
+        {in_method("await self <- `work();"), "'work' is one-way, so there is nothing to await"},
+        {in_method("mosaic::`monitor(self);"), "needs a one-way 'method down(object who, std::string reason)'"},
+    });
+    expect_refused({{"actor Main { method main() -> `int { return 0; } };", "mosaic::exit"}}, "");
+}
+
+TEST(Errors, Attributes) {
+    expect_refused({
+        {in_method("self <- work() `@timeout(1s);"), "'work' is one-way"},
+        {"actor A { method m() -> int { self <- m() `@after(1s); } };", "'m' replies"},
+        {in_method("self <- work() @after(1s) `@timeout(1s);"), "cannot go with '@after'"},
+        {in_method("self <- work() `@after;"), "as in '@after(10ms)'"},
+        {in_method("self <- work() `@anywhere;"), "belongs on 'new'"},
+        {in_method("new A `@after(1s);"), "belongs on a send"},
+        {in_method("new A `@anywhere(1);"), "takes no argument"},
+        {in_method("new A @node(1) `@anywhere;"), "cannot go with '@node'"},
+        {in_method("new A `@anywere;"), "did you mean 'anywhere'?"},
+        {in_method("new A `@elsewhere_please;"), "there are @node, @anywhere"},
+    });
+}
+
+TEST(Errors, AwaitWhereItCannotWork) {
+    expect_refused({
+        {"int f(F x) { return `await x; }", "outside an actor's methods"},
+        {"actor A { A(F x) { `await x; } };", "in a constructor"},
+        {"actor A { ~A() { `await x; } };", "in a destructor"},
+        {"actor A { int f() { return `await x; } };", "ordinary function"},
+        {"actor A { int slot = `await x; };", "slot's initialiser"},
+        {"actor A { method m(int n = `await x) {} };", "signature"},
+        {in_method("f(await y, [&] { `await x; });"), "in a lambda"},
+        {in_method("auto f = [&] { if (`await x) {} };"), "in a lambda"},
+        {in_method("struct L { void f() { `await x; } };"), "local class"},
+        {in_method("try { await x; } catch (...) { if (a) { `await x; } }"), "'catch' handler"},
+        {"actor A { method m() try {} catch (...) { `await x; } };", "'catch' handler"},
+        {in_method("decltype(`await x) y;"), "not evaluated"},
+        {in_method("static int y = `await x;"), "static"},
+        {in_method("int `await = 1;"), "reserved word"},
+        {in_method("for (; a && `await x;) {}"), "in the later parts of a 'for', 'await' cannot be combined"},
+        {in_method("do {} while (f({`await x}));"), "in the condition of a 'do'"},
+        {in_method("int a = 1, b = a ? `await x : 0;"), "after a comma"},
+        {in_method("if (int a = 1; `await f(await x)) {}"), "follows an initialiser"},
+        {in_method("f({1},\n#if X\n`await x\n#endif\n);"), "that an '#if' divides"},
+        {in_method("a ?: `await x;"), "lacks one of its three parts"},
+    });
+}
+
+TEST(Errors, Records) {
+    expect_refused({
+        {"record R { int x; }`", "expected ';' after record 'R'"},
+        {"record R { int x` };", "expected ';'"},
+        {"record R {};\nactor `R {};", "'R' is defined twice"},
+        {"record R {};\nrecord `R {};", "'R' is defined twice"},
+        {"record R : `B { int x; };", "cannot have a base"},
+        {"record R { `R() {} };", "cannot have a constructor"},
+        {"record R { `~R() {} };", "cannot have a destructor"},
+        {"record R { `method m() {} };", "cannot have a method"},
+        {"record R { `private: int x; };", "not public"},
+        {"record R { `virtual void f(); };", "virtual"},
+        {"record R { `union { int a; }; };", "anonymous union"},
+        {"record R { int `x[2]; };", "use std::array"},
+        {"record R { int `x : 2; };", "bit-field"},
+        {"record R { const int& `x; };", "reference"},
+        {"record R {\n#if X\nint `x;\n#endif\n};", "cannot depend on '#if'"},
+        {"template <class T> `record R { T x; };", "a record cannot be a template"},
+        {"namespace n { `record R { int x; }; }", "at file scope"},
+        {"actor A { method m(`R r) {} };\nrecord R {};", "record 'R' must be declared above actor 'A'"},
+        {"void f(A a) { a <- m({}); }\nrecord R {};\nactor A { method m(`R) {} };", "above the code that sends to it"},
+    });
+}
+
+TEST(Errors, Interfaces) {
+    const std::string ledger = "interface Ledger { method post(int); method total() -> int; };\n";
+    const std::string total = " method total() -> int { return 0; } };";
+    expect_refused({
+        {ledger + "actor A : `Ledger { method psot(int) {}" + total,
+         "actor 'A' lacks method 'post' of interface 'Ledger'; is 'psot' meant to be it?"},
+        {ledger + "actor A : Ledger { method `post() {}" + total, "has 0 parameters, but 1 in interface 'Ledger'"},
+        {ledger + "actor A : Ledger { method `post(int) -> void {}" + total, "replies, but is one-way"},
+        {ledger + "actor A : `Leger {};", "'Leger' is not an interface; did you mean 'Ledger'?"},
+        {ledger + in_method("new `Ledger;"), "is an interface"},
+        {"actor A : `Main {};", "not an interface"},
+        {"interface I {};\nactor A : I, `I {};", "listed twice"},
+        {"interface I {};\nactor A : I `J {};", "with ',' between them"},
+        {"interface I {};\ninterface J : `I {};", "has no base"},
+        {"interface I { method m() `{} };", "has no body"},
+        {"interface I { method m() -> int`\n method n(); };", "expected ';'"},
+        {"interface I { `int x; };", "only declarations of methods"},
+        {"interface I { method m(); method `m(); };", "interface 'I' has two methods"},
     });
 }
 
@@ -197,6 +281,19 @@ TEST(Limits, Nesting) {
     EXPECT_THAT(translate(nested(max_nesting + 1)).diagnostics, HasSubstr("nest more than 256 deep"));
 }
 
+TEST(Limits, NestingAroundAnAwait) {
+    const auto ladder = [](std::size_t rungs) {
+        return translate(in_method(repeated("if (a) {} else ", rungs - 1) + "await x;") + main_actor);
+    };
+    EXPECT_TRUE(ladder(max_await_depth).ok);
+    EXPECT_THAT(ladder(max_await_depth + 1).diagnostics, HasSubstr("nest more than 1000 deep"));
+    const auto tower = [](std::size_t count) {
+        return translate(in_method(repeated("await ", count) + "x;") + main_actor);
+    };
+    EXPECT_TRUE(tower(max_await_depth).ok);
+    EXPECT_THAT(tower(max_await_depth + 1).diagnostics, HasSubstr("nested too deep"));
+}
+
 TEST(Limits, ActorClasses) {
     const std::string all_but_main = numbered("actor A", " {};\n", max_actors - 1);
     EXPECT_THAT(translate(all_but_main + main_actor).cpp, HasSubstr(", 65534>(\"main\""));
@@ -221,7 +318,11 @@ TEST(Robustness, EveryCutOfAProgramGivesCodeOrAnError) {
     const std::string program =
         "#if 1\nactor A { enum E { e } x = e, y[2]{}; template <class T> requires C<T> T f() const { return {}; }\n"
         "A(int n = 1) try : x{e} {} catch (...) {} ~A() = default; method m(const E& e) { new A{} @node('a') <- m(e) "
-        "@priority(R\"()\"[0]); } };\n#endif";
+        "@priority(R\"()\"[0]); } };\n#endif\n"
+        "record R { int x; }; interface I { method n(R) -> I; }; actor B : I { method n(R r) -> I { l: do await a; "
+        "while "
+        "(await b); if (c && await d<e>() || f) for (g h : await i) switch (await j) { case 1: return k ? await new B "
+        "@anywhere <- n({await l}) @timeout(1s) : m; } else while (await *n) try { M(await o); } catch (...) {} } };";
     ASSERT_TRUE(translate(program + main_actor).ok);
     for (std::size_t begin = 0; begin < program.size(); ++begin) {
         for (const std::size_t length : {1U, 2U, 5U, 9U, 1000U}) {

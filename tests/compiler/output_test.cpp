@@ -108,6 +108,22 @@ TEST(Output, PlainCppIsUntouched) {
     }
 }
 
+TEST(Output, OnlyMethodsThatAwaitAreCoroutines) {
+    const std::string cpp = cpp_of_members("method a() -> int { return 1; } method b() -> int { await x; return 2; }");
+    EXPECT_THAT(cpp, testing::ContainsRegex("[^_]return 1;.*co_return[^;]* 2;"));
+    const std::string plain = cpp_of_members("method a() -> int { return 1; }");
+    for (const char* word : {"co_await", "co_return", "_mosaic_wait"}) EXPECT_THAT(plain, Not(HasSubstr(word)));
+}
+
+TEST(Output, SignaturesMoveUpOnlyAsFarAsTheirTypesAllow) {
+    const std::string cpp = cpp_of(
+        "void early(auto id) { id <- stop(); }\nenum Late {};\nvoid late(auto id) { id <- stop(); }\n"
+        "actor A { method stop(std::string) {} };\nactor B { method stop(Late) {} };" +
+        main_actor);
+    EXPECT_THAT(cpp, testing::ContainsRegex("methods_of_A \\{ _mosaic_send_route.*void early.*enum Late.*"
+                                            "methods_of_B \\{ _mosaic_send_route.*void late"));
+}
+
 TEST(Output, DeadBranchesAreNotRead) {
     const std::string cpp =
         cpp_of("#if 0\nactor Dead { '\n#if X\n#endif\n#elif 1\nactor Live {};\n#else\n}\n#endif" + main_actor);
@@ -121,6 +137,8 @@ TEST(Places, SurviveRewriting) {
     EXPECT_EQ(place_of("here", "void f() {\n  a <- main(here) @priority(1); }"), "2:13");
     EXPECT_EQ(place_of("here", "void f() {\n  a <- main()\n    @priority(here); }"), "3:15");
     EXPECT_EQ(place_of("here", "void f() {\n  new Main\n    @node(1); here; }"), "3:15");
+    EXPECT_EQ(place_of("here", "actor A { method m() {\n f(a &&\n await here); } };"), "3:8");
+    EXPECT_EQ(place_of("here", "actor A { method m() {\n f(await a,\n  here); } };"), "3:3");
     EXPECT_EQ(place_of("here", "actor A {\n};\n int here;"), "3:6");
 }
 
@@ -164,6 +182,8 @@ TEST(Scale, WorkAndOutputAreLinear) {
              "actor A { " + numbered("method m", "() {}", count) + " };",
              repeated("void f(A a) { a <- other(); }", count) + "actor A { " + numbered("method m", "() {}", count) +
                  " }; actor B { method other() {} };",
+             "actor A { method m() { f(" + repeated("await a && ", count) + "b); } };",
+             "actor A { method m() { " + repeated("await a;", count) + " } };",
              repeated("#if X\n", count) + repeated("#endif\n", count),
          }) {
         EXPECT_LT(cpp_of(source + main_actor).size(), 200 * source.size());

@@ -13,11 +13,18 @@ namespace mosaic::detail {
 /// Each variable-length container starts with its element count.
 using WireLength = std::uint32_t;
 
+/// How deep records nest in a message between nodes. Decoding recurses that far, whatever a peer sends.
+inline constexpr std::size_t max_record_depth = 256;
+
 struct ArgumentSize {
     std::size_t bytes = 0;
     std::size_t ids = 0;
     /// The part of `bytes` that holds the lengths of the parameters themselves, which the size limit leaves out.
     std::size_t framing = 0;
+    /// How many records enclose what is being measured.
+    std::uint16_t open_records = 0;
+    /// If so, the other counts are incomplete.
+    bool is_too_deep = false;
 };
 
 /// Writes into room that was measured beforehand. IDs travel beside the bytes.
@@ -66,6 +73,11 @@ public:
         return length;
     }
 
+    void enter_record() {
+        if (++open_records_ > max_record_depth) reject_arguments("its records nest too deep");
+    }
+    void leave_record() noexcept { --open_records_; }
+
     void expect_end() const {
         if (!bytes_.empty() || !ids_.empty()) reject_arguments("its arguments are longer than their types");
     }
@@ -73,6 +85,7 @@ public:
 private:
     std::span<const std::byte> bytes_;
     std::span<object> ids_;
+    std::size_t open_records_ = 0;
 };
 
 }  // namespace mosaic::detail

@@ -1,7 +1,7 @@
-// Which standard types the runtime looks inside.
+// Which types the runtime looks inside.
 //
-// Only exact standard types count: a class that merely looks like a container may share its elements, and an ID
-// that is visited twice would make a live actor look like garbage.
+// Only records and exact standard types count: a class that merely looks like a container may share its elements, and
+// an ID that is visited twice would make a live actor look like garbage.
 #pragma once
 
 #include <array>
@@ -60,6 +60,28 @@ concept StdVariant = InstanceOf<T, std::variant>;
 template <class... Types>
 struct TypeList {};
 
+template <class Record, class Field>
+std::type_identity<Field> type_of_field(Field Record::*);
+
+/// What the translator gives each record, as its member type `_mosaic_record`.
+template <class Record, auto... fields>
+struct FieldList {
+    using Owner = Record;
+    using Types = TypeList<typename decltype(type_of_field(fields))::type...>;
+
+    template <class Visit>
+    static void for_each([[maybe_unused]] const Record& record, [[maybe_unused]] Visit visit) {
+        (visit(record.*fields), ...);
+    }
+};
+
+/// Not a class derived from a record, whose own members no list has.
+template <class T>
+concept Record = std::is_same_v<typename T::_mosaic_record::Owner, T>;
+
+template <Record T>
+using FieldsOf = typename T::_mosaic_record;
+
 template <template <class...> class Template, class... Parameters>
 TypeList<Parameters...> parameters_of(const Template<Parameters...>*);
 
@@ -80,7 +102,7 @@ constexpr auto list_parts() {
 template <class T>
 using PartsOf = decltype(list_parts<std::remove_cv_t<T>>());
 
-/// Whether `Test<U>::value` holds for T, or for any type that T holds at any depth.
+/// Whether `Test<U>::value` holds for T, or for any type that T holds at any depth, records apart.
 template <template <class> class Test, class T>
 constexpr bool any_part() {
     return Test<std::remove_cv_t<T>>::value ||

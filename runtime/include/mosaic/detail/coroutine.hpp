@@ -68,59 +68,89 @@ struct [[nodiscard]] Coroutine {
 [[noreturn]] void throw_missing_return();
 [[noreturn]] void throw_spent_future();
 
-template <class T>
-class FutureAwaiter {
-public:
-    explicit FutureAwaiter(future<T>&& awaited) : future_(std::move(awaited)) {
-        if (!future_.valid()) throw_spent_future();
-    }
+/// Suspends until a reply has come, and throws if it is a failure. It does not wait for a null one.
+struct Arrival {
+    Reply* reply;
 
-    [[nodiscard]] bool await_ready() const noexcept { return reply().state != Reply::State::pending; }
+    [[nodiscard]] bool await_ready() const noexcept {
+        return reply == nullptr || reply->state != Reply::State::pending;
+    }
 
     template <class Promise>
     void await_suspend(std::coroutine_handle<Promise> frame) const noexcept {
         Activation& activation = frame.promise();
-        activation.awaited = &reply();
-        reply().waiter = &activation;
+        activation.awaited = reply;
+        reply->waiter = &activation;
     }
 
-    T await_resume() const {
-        if (reply().state == Reply::State::failed) throw_failure(reply());
-        if constexpr (!std::is_void_v<T>) return std::move(Outcome<T>::first_argument(*reply().outcome));
+    void await_resume() const {
+        if (reply != nullptr && reply->state == Reply::State::failed) throw_failure(*reply);
+    }
+};
+
+/// An `await` whose operand has been evaluated. Generated code awaits either this, or its `arrival` and then calls
+/// `take` in a later statement. An empty one stands for an `await` that `&&`, `||` or `?:` skips.
+template <class T>
+class Awaited {
+public:
+    using Future = future<std::conditional_t<Id<T>, object, T>>;
+
+    Awaited() = default;
+    explicit Awaited(Future&& reply) : future_(std::move(reply)) {
+        if (!future_.valid()) throw_spent_future();
+    }
+
+    [[nodiscard]] Arrival arrival() const noexcept { return {FutureAccess::reply(future_)}; }
+
+    T take() {
+        const Future spent = std::move(future_);
+        if (!spent.valid()) throw_spent_future();
+        if constexpr (!std::is_void_v<T>) {
+            auto& value = Outcome<T>::first_argument(*FutureAccess::reply(spent)->outcome);
+            if constexpr (Id<T>) {
+                return cast<T>(std::move(value));
+            } else {
+                return std::move(value);
+            }
+        }
+    }
+
+    [[nodiscard]] bool await_ready() const noexcept { return arrival().await_ready(); }
+    template <class Promise>
+    void await_suspend(std::coroutine_handle<Promise> frame) const noexcept {
+        arrival().await_suspend(frame);
+    }
+    T await_resume() {
+        arrival().await_resume();
+        return take();
     }
 
 private:
-    [[nodiscard]] Reply& reply() const noexcept { return *FutureAccess::reply(future_); }
-
-    future<T> future_;
+    Future future_;
 };
 
 /// Asks for the actor that an ID leads to. Throws `mosaic::error` for nil.
 future<object> identify(const object& id);
 
-template <Id T>
-class IdAwaiter : public FutureAwaiter<object> {
-public:
-    explicit IdAwaiter(const object& id) : FutureAwaiter(identify(id)) {}
+template <class T>
+Awaited<T> awaited_future(future<T>& reply) {
+    return Awaited<T>(std::move(reply));
+}
 
-    T await_resume() const {
-        object actor = FutureAwaiter::await_resume();
-        return IdAccess::adopt<T>(IdAccess::detach(actor));
+/// The result owns all it needs, and takes a future even from an lvalue.
+template <class Operand>
+auto awaited(Operand&& operand) {
+    using Bare = std::remove_cvref_t<Operand>;
+    if constexpr (Id<Bare>) {
+        return Awaited<Bare>(identify(operand));
+    } else if constexpr (InstanceOf<Bare, future>) {
+        static_assert(!std::is_const_v<std::remove_reference_t<Operand>>,
+                      "'await' uses up a future, so the future cannot be const");
+        return awaited_future(const_cast<Bare&>(operand));
+    } else {
+        static_assert(Id<Bare>, "'await' needs a mosaic::future or an ID");
+        return Awaited<Bare>();
     }
-};
-
-/// `await x` is `co_await awaiter_for(x)`. The awaiter owns all it needs, and takes a future even from an lvalue.
-template <class T>
-FutureAwaiter<T> awaiter_for(future<T>& awaited) {
-    return FutureAwaiter<T>(std::move(awaited));
-}
-template <class T>
-FutureAwaiter<T> awaiter_for(future<T>&& awaited) {
-    return FutureAwaiter<T>(std::move(awaited));
-}
-template <Id T>
-IdAwaiter<T> awaiter_for(const T& id) {
-    return IdAwaiter<T>(id);
 }
 
 }  // namespace mosaic::detail

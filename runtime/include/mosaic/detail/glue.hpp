@@ -2,9 +2,12 @@
 // it, so everything here goes quiet for one, instead of adding pages of errors.
 #pragma once
 
+#include <chrono>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <span>
+#include <string>
 #include <type_traits>
 #include <utility>
 
@@ -18,10 +21,51 @@ inline constexpr bool has_sendable_parameters = false;
 template <class... Parameters>
 inline constexpr bool has_sendable_parameters<void(Parameters...)> = (is_sendable<Parameters> && ...);
 
-template <class Class, class... Parameters>
-auto parameter_list_of(void (Class::*)(Parameters...)) -> void (*)(Parameters...);
-template <class Class, class... Parameters>
-auto parameter_list_of(void (Class::*)(Parameters...) const) -> void (*)(Parameters...);
+template <class T>
+inline constexpr bool is_sendable_reply = is_sendable<T>;
+template <>
+inline constexpr bool is_sendable_reply<void> = true;
+
+/// What matters of a member function's type.
+template <class Result, class... Parameters>
+struct Shape {
+    using Returned = Result;
+    using Values = void(std::remove_cvref_t<Parameters>...);
+    static constexpr bool has_sendable_values = has_sendable_parameters<void(Parameters...)>;
+};
+template <class Class, class Result, class... Parameters>
+Shape<Result, Parameters...> shape_of(Result (Class::*)(Parameters...));
+template <class Class, class Result, class... Parameters>
+Shape<Result, Parameters...> shape_of(Result (Class::*)(Parameters...) const);
+template <auto member>
+using ShapeOf = decltype(shape_of(member));
+
+/// The T of a `future<T>` or a `Coroutine<T>`, and any other type as it is.
+template <class T>
+struct Unwrapped : std::type_identity<T> {};
+template <class T>
+struct Unwrapped<future<T>> : std::type_identity<T> {};
+template <class T>
+struct Unwrapped<Coroutine<T>> : std::type_identity<T> {};
+
+/// The type that a method is declared to reply with; `void` for a one-way method too.
+template <auto member>
+using ReturnedBy = typename Unwrapped<typename ShapeOf<member>::Returned>::type;
+
+/// A method's reply type or `OneWay`, from the function that sends it.
+template <auto sender>
+using ReplyOf = std::conditional_t<std::is_void_v<typename ShapeOf<sender>::Returned>, OneWay, ReturnedBy<sender>>;
+
+template <auto sender>
+inline constexpr bool takes_notice = std::is_same_v<ReplyOf<sender>, OneWay> &&
+                                     std::is_same_v<typename ShapeOf<sender>::Values, void(object, std::string)>;
+
+/// Whether a message made by `declared` can be run as one made by `sender`. A reply may be a more specific ID.
+template <auto sender, auto declared>
+inline constexpr bool implements =
+    std::is_same_v<typename ShapeOf<sender>::Values, typename ShapeOf<declared>::Values> &&
+    (std::is_same_v<ReplyOf<sender>, ReplyOf<declared>> ||
+     (Id<ReplyOf<sender>> && Id<ReplyOf<declared>> && std::is_convertible_v<ReplyOf<sender>, ReplyOf<declared>>));
 
 /// The left side and attributes of a send.
 struct SendRoute {
@@ -34,6 +78,41 @@ struct SendRoute {
         if constexpr ((is_sendable<Given> && ...)) send(method, target, options, std::forward<Given>(arguments)...);
     }
 };
+
+template <class T>
+struct RequestSender {
+    template <class... Given>
+    ResultOf<T> operator()(const SendRoute& route, const MethodInfo& method, std::optional<Delay> timeout,
+                           Given&&... arguments) const {
+        if constexpr ((is_sendable<Given> && ...)) {
+            return request<T>(method, route.target, route.options, timeout, std::forward<Given>(arguments)...);
+        } else {
+            return {};
+        }
+    }
+};
+
+struct DelayedSender {
+    template <class... Given>
+    timer operator()(const SendRoute& route, const MethodInfo& method, Delay delay, Given&&... arguments) const {
+        if constexpr ((is_sendable<Given> && ...)) {
+            return send_later(method, route.target, route.options, delay, std::forward<Given>(arguments)...);
+        } else {
+            return {};
+        }
+    }
+};
+
+template <class Duration>
+Delay delay_of(const Duration& duration) {
+    constexpr bool is_duration = InstanceOf<Duration, std::chrono::duration>;
+    static_assert(is_duration, "'@after' and '@timeout' take a duration, such as 10ms or std::chrono::seconds(n)");
+    if constexpr (is_duration) {
+        return to_delay(duration);
+    } else {
+        return {};
+    }
+}
 
 /// The attributes of a `new`.
 template <Id Actor>
@@ -53,11 +132,21 @@ struct CreateRoute {
 /// `handler` runs the messages that `sender` makes. They are declared apart, from the same words.
 template <auto handler, auto sender, std::uint16_t class_index>
 constexpr MethodInfo describe_sent_method(const char* name, std::uint32_t index) {
-    if constexpr (has_sendable_parameters<std::remove_pointer_t<decltype(parameter_list_of(handler))>>) {
-        static_assert(std::is_same_v<typename decltype(signature_of<OneWay>(handler))::second_type,
-                                     typename decltype(signature_of<OneWay>(sender))::second_type>,
-                      "a parameter's type has another meaning inside the actor than before it");
-        return describe_method<handler, class_index>(name, index);
+    if constexpr (ShapeOf<handler>::has_sendable_values && is_sendable_reply<ReturnedBy<handler>>) {
+        static_assert(std::is_same_v<typename ShapeOf<handler>::Values, typename ShapeOf<sender>::Values> &&
+                          std::is_same_v<std::remove_cvref_t<ReturnedBy<handler>>, ReturnedBy<sender>>,
+                      "a type in this signature has another meaning inside the actor than before it");
+        return describe_method<handler, class_index, ReplyOf<sender>>(name, index);
+    } else {
+        return {};
+    }
+}
+
+template <auto implementation, auto sender>
+constexpr MethodInfo describe_sent_interface_method(const char* name, std::uint32_t index) {
+    if constexpr (ShapeOf<sender>::has_sendable_values && is_sendable_reply<ReturnedBy<sender>>) {
+        return describe_interface_method<implementation, ReplyOf<sender>>(
+            static_cast<typename ShapeOf<sender>::Values*>(nullptr), name, index);
     } else {
         return {};
     }
@@ -89,10 +178,13 @@ constexpr bool lists_each_id_once(std::span<const SlotInfo> slots) {
 
 /// The last row of `layout` is padding.
 template <class Slots, auto destructor, const auto& layout>
-constexpr ClassInfo describe_listed_class(const char* name) {
+constexpr ClassInfo describe_listed_class(const char* name, bool awaits, const MethodInfo* down) {
     constexpr std::span<const SlotInfo> slots(layout, std::size(layout) - 1);
     static_assert(lists_each_id_once(slots), "the translator misread this actor's slots; declare one at a time");
-    return describe_class<Slots, destructor>(name, slots);
+    ClassInfo info = describe_class<Slots, destructor>(name, slots);
+    info.awaits = awaits;
+    info.down = down;
+    return info;
 }
 
 }  // namespace mosaic::detail

@@ -10,11 +10,24 @@
 
 namespace mosaic::detail {
 
-template <class T>
-struct IsId : std::bool_constant<Id<T>> {};
+/// `Enclosing` are the records being searched already, which T may hold again through a container.
+template <class Declared, class... Enclosing>
+constexpr bool finds_ids() {
+    using T = std::remove_cv_t<Declared>;
+    if constexpr (Id<T> || (std::is_same_v<T, Enclosing> || ...)) {
+        return Id<T>;
+    } else if constexpr (Record<T>) {
+        return []<class... Fields>(TypeList<Fields...>) {
+            return (finds_ids<Fields, T, Enclosing...>() || ...);
+        }(typename FieldsOf<T>::Types{});
+    } else {
+        return
+            []<class... Parts>(TypeList<Parts...>) { return (finds_ids<Parts, Enclosing...>() || ...); }(PartsOf<T>{});
+    }
+}
 
 template <class T>
-inline constexpr bool holds_ids = any_part<IsId, T>();
+inline constexpr bool holds_ids = finds_ids<T>();
 
 template <class T>
 constexpr std::size_t count_adjacent_ids() {
@@ -45,6 +58,8 @@ void visit_ids_in(const T& value, const IdVisitor& visit) {
         return;
     } else if constexpr (Id<T>) {
         visit(const_cast<T&>(value));
+    } else if constexpr (Record<T>) {
+        FieldsOf<T>::for_each(value, [&](const auto& field) { visit_ids_in(field, visit); });
     } else if constexpr (StdAdaptor<T>) {
         visit_ids_in(container_of(value), visit);
     } else if constexpr (StdTuple<T>) {

@@ -27,7 +27,8 @@ concept NumberBlock = (std::is_same_v<T, std::string> || InstanceOf<T, std::vect
                       Number<std::remove_cv_t<typename T::value_type>>;
 
 template <class T>
-concept EmptyAggregate = (StdArray<T> || StdTuple<T>) && std::tuple_size<T>::value == 0;
+concept EmptyAggregate = ((StdArray<T> || StdTuple<T>) && std::tuple_size<T>::value == 0) ||
+                         (Record<T> && std::is_same_v<typename FieldsOf<T>::Types, TypeList<>>);
 
 /// A comparator or hash with state would arrive without it.
 template <class T>
@@ -37,12 +38,21 @@ concept HasStatefulPolicy = !std::is_empty_v<typename T::key_compare> || !std::i
 template <class T>
 struct IsUnsendable
     : std::bool_constant<!(Number<T> || std::is_same_v<T, bool> || Id<T> || (Collection<T> && !HasStatefulPolicy<T>) ||
-                           StdArray<T> || StdTuple<T> || StdOptional<T>)> {};
+                           StdArray<T> || StdTuple<T> || StdOptional<T> || Record<T>)> {};
 
 /// Whether a parameter declared with type T can travel. References to const and rvalue references mean a value.
 template <class T>
 inline constexpr bool is_sendable = !any_part<IsUnsendable, std::remove_cvref_t<T>>() &&
                                     (!std::is_lvalue_reference_v<T> || std::is_const_v<std::remove_reference_t<T>>);
+
+template <class... Fields>
+constexpr bool are_sendable(TypeList<Fields...> /*fields*/) {
+    return (is_sendable<Fields> && ...);
+}
+
+/// Its field has already failed a static_assert that names it, so nothing below adds pages of errors for it.
+template <class T>
+concept RefusedRecord = Record<T> && !are_sendable(typename FieldsOf<T>::Types{});
 
 inline constexpr std::size_t reply_to_bytes = sizeof(ReplyTo::ticket) + sizeof(ReplyTo::node);
 
@@ -66,6 +76,14 @@ void measure_value(const T& value, ArgumentSize& size) {
         ++size.ids;
     } else if constexpr (EmptyAggregate<T>) {
         ++size.bytes;
+    } else if constexpr (Record<T>) {
+        if (size.open_records == max_record_depth) {
+            size.is_too_deep = true;
+        } else if constexpr (!RefusedRecord<T>) {
+            ++size.open_records;
+            FieldsOf<T>::for_each(value, [&](const auto& field) { measure_value(field, size); });
+            --size.open_records;
+        }
     } else if constexpr (StdTuple<T>) {
         std::apply([&](const auto&... parts) { (measure_value(parts, size), ...); }, value);
     } else if constexpr (StdOptional<T>) {
@@ -85,10 +103,12 @@ template <class T>
 void write_value(const T& value, ArgumentWriter& writer) {
     if constexpr (Number<T> || std::is_same_v<T, bool>) {
         writer.write_bytes(&value, sizeof value);
-    } else if constexpr (Id<T>) {
+    } else if constexpr (Id<T> || RefusedRecord<T>) {
         return;
     } else if constexpr (EmptyAggregate<T>) {
         write_value(false, writer);
+    } else if constexpr (Record<T>) {
+        FieldsOf<T>::for_each(value, [&](const auto& field) { write_value(field, writer); });
     } else if constexpr (StdTuple<T>) {
         std::apply([&](const auto&... parts) { (write_value(parts, writer), ...); }, value);
     } else if constexpr (StdOptional<T>) {
@@ -135,6 +155,19 @@ T read_collection(ArgumentReader& reader) {
     return collection;
 }
 
+/// Gives every field a value, so that no default initialiser runs on the receiving node.
+template <Record T, class... Fields>
+T read_record(ArgumentReader& reader, TypeList<Fields...> /*fields*/) {
+    if constexpr (RefusedRecord<T>) {
+        reject_arguments("a record cannot travel");
+    } else {
+        reader.enter_record();
+        T record{read_value<Fields>(reader)...};
+        reader.leave_record();
+        return record;
+    }
+}
+
 template <class Declared>
 std::remove_cv_t<Declared> read_value(ArgumentReader& reader) {
     using T = std::remove_cv_t<Declared>;
@@ -153,6 +186,8 @@ std::remove_cv_t<Declared> read_value(ArgumentReader& reader) {
     } else if constexpr (EmptyAggregate<T>) {
         read_value<bool>(reader);
         return T{};
+    } else if constexpr (Record<T>) {
+        return read_record<T>(reader, typename FieldsOf<T>::Types{});
     } else if constexpr (StdTuple<T>) {
         // Braces fix the order of evaluation.
         return [&]<class... Parts>(TypeList<Parts...>) { return T{read_value<Parts>(reader)...}; }(PartsOf<T>{});

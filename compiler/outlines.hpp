@@ -1,5 +1,5 @@
 // An actor's slots and bodies are compiled at the end of the file, where they see every other actor. What other code
-// needs stays behind as the actor's interface: the signatures, and the types and static members that it shares.
+// needs stays behind as the actor's outline: the signatures, and the types and static members that it shares.
 #pragma once
 
 #include <string_view>
@@ -12,7 +12,7 @@
 
 namespace mosaic::detail::compiler {
 
-struct Interface {
+struct Outline {
     /// In source order, the members that signatures or other code name, and those that these name in turn.
     std::vector<const Member*> shared_members;
     std::unordered_set<std::string_view> shared_names;
@@ -21,11 +21,11 @@ struct Interface {
     TokenIndex signatures_at = no_token;
 };
 
-/// One for each actor of a checked file.
-std::vector<Interface> plan_interfaces(const Tokens& tokens, const File& file, const Expressions& expressions,
-                                       Diagnostics& diagnostics);
+/// One for each actor and interface of a checked file.
+std::vector<Outline> plan_outlines(const Tokens& tokens, const File& file, const Expressions& expressions,
+                                   Diagnostics& diagnostics);
 
-/// The names in the parameter types and default arguments of an actor's methods and constructor.
+/// The names in the parameter types, default arguments and reply types of an actor's methods and constructor.
 std::vector<TokenIndex> names_in_signatures(const Tokens& tokens, const Actor& actor);
 
 }  // namespace mosaic::detail::compiler
