@@ -9,13 +9,19 @@ add_library(mosaic_runtime STATIC
     cluster/termination.cpp
     cluster/transmitter.cpp
     collectors/collector.cpp
+    collectors/cycle_collector.cpp
     collectors/leak_audit.cpp
-    collectors/mark_sweep.cpp
+    collectors/pacer.cpp
+    collectors/policies/policy.cpp
     collectors/reclaimer.cpp
-    collectors/slide.cpp
-    collectors/slot_copier.cpp
+    collectors/slots/copier.cpp
+    collectors/slots/generations.cpp
+    collectors/slots/slider.cpp
     collectors/survey.cpp
     collectors/teardown.cpp
+    collectors/tracing/edges.cpp
+    collectors/tracing/marker_thread.cpp
+    collectors/tracing/tracer.cpp
     entry_points.cpp
     memory/block_pool.cpp
     memory/page_source.cpp
@@ -32,6 +38,6 @@ add_library(mosaic_runtime STATIC
     scheduling/scheduler.cpp
     scheduling/timers.cpp)
 target_include_directories(mosaic_runtime PUBLIC include)
-target_link_libraries(mosaic_runtime PUBLIC fmt::fmt tsl::robin_map)
+target_link_libraries(mosaic_runtime PUBLIC fmt::fmt tsl::robin_map Threads::Threads)
 # One unit lets the compiler inline across the hot path's files, and parses the shared headers once.
 set_target_properties(mosaic_runtime PROPERTIES UNITY_BUILD ${MOSAIC_UNITY} UNITY_BUILD_BATCH_SIZE 0)

@@ -42,16 +42,15 @@ bool Node::step() {
 }
 
 std::size_t Node::run_methods() {
-    // Methods wait while they make garbage faster than it goes.
-    if (reclaimer.is_behind()) return 0;
+    const std::size_t allowed = std::min(pace.methods, collector.methods_allowed());
     if (timers.empty()) [[likely]]
-        return scheduler.run(pace.methods);
+        return scheduler.run(allowed);
 
     // Timers fire between runs, so runs are kept short in time, however long the methods are.
     constexpr Duration longest_run = std::chrono::microseconds(100);
     const Instant start = host.now();
     timers.fire(start);
-    const std::size_t limit = std::min(timed_run_, pace.methods);
+    const std::size_t limit = std::min(timed_run_, allowed);
     const std::size_t count = scheduler.run(limit);
     if (host.now() - start > longest_run) {
         timed_run_ = std::max<std::size_t>(1, count / 4);

@@ -21,6 +21,7 @@
 #include "runtime/collectors/reclaimer.hpp"
 #include "runtime/collectors/survey.hpp"
 #include "runtime/collectors/teardown.hpp"
+#include "runtime/collectors/tracing/tracer.hpp"
 #include "runtime/host.hpp"
 #include "runtime/memory/header_pool.hpp"
 #include "runtime/memory/page_source.hpp"
@@ -97,6 +98,7 @@ public:
     Monitors monitors{*this};
 
     Reclaimer reclaimer{*this};
+    Tracer tracer{*this};
     Collector collector{*this};
     Survey survey{*this};
     Teardown teardown{*this};

@@ -42,10 +42,19 @@ enum class Stat : std::uint8_t {
     copy_collections,
     trace_collections,
     slide_collections,
+    minor_collections,
+    major_collections,
+    young_trace_collections,
+    page_trace_collections,
+    scan_passes,
+    mutator_waits,
+    trace_work_between_methods,
+    /// The one figure that the marker thread writes.
+    trace_work_beside_methods,
     count,
 };
 
-enum class Phase : std::uint8_t { reclaim, copy, trace, full, trim, count };
+enum class Phase : std::uint8_t { reclaim, copy, trace, barrier, full, trim, count };
 
 /// The upper bounds of the pause histogram. One more bucket takes the rest.
 inline constexpr std::array<Duration, 13> pause_bounds = {

@@ -34,7 +34,7 @@ Settings check_options(const std::vector<Flag>& flags) {
             apply_variable(option, settings);
         }
     }
-    check_metrics_ports(settings);
+    check_combination(settings);
     return settings;
 }
 

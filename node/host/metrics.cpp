@@ -65,14 +65,22 @@ std::vector<Family> plain_families() {
          {{Stat::slot_space_bytes}}},
         {"mosaic_gc_copied_bytes_total", counter, "Slot bytes moved by copying and sliding.", {{Stat::bytes_copied}}},
         {"mosaic_gc_collections_total", counter, "Finished collections.",
-         {{Stat::copy_collections, "copy"}, {Stat::trace_collections, "trace"}, {Stat::slide_collections, "slide"}},
+         {{Stat::copy_collections, "copy"}, {Stat::trace_collections, "trace"}, {Stat::slide_collections, "slide"},
+          {Stat::minor_collections, "minor"}, {Stat::major_collections, "major"},
+          {Stat::young_trace_collections, "young_trace"}, {Stat::page_trace_collections, "page_trace"}},
          "kind"},
+        {"mosaic_gc_trace_work_total", counter, "Objects and references that traces looked at, by thread.",
+         {{Stat::trace_work_between_methods, "node"}, {Stat::trace_work_beside_methods, "collector"}}, "thread"},
+        {"mosaic_gc_scan_passes_total", counter, "Passes over the mark table by --cycles scanflag.",
+         {{Stat::scan_passes}}},
+        {"mosaic_gc_mutator_waits_total", counter, "Pauses that were made longer because methods outran the collector.",
+         {{Stat::mutator_waits}}},
     };
     // clang-format on
 }
 
 constexpr std::array<const char*, static_cast<std::size_t>(Phase::count)> phase_names = {"reclaim", "copy", "trace",
-                                                                                         "full", "trim"};
+                                                                                         "barrier", "full", "trim"};
 
 struct NodeFigures {
     std::size_t node;

@@ -21,7 +21,11 @@ NodeOptions options_from(const Settings& settings) {
     NodeOptions options{.id = static_cast<NodeId>(settings.node),
                         .nodes = static_cast<NodeId>(settings.nodes),
                         .export_weight = settings.export_weight,
-                        .check_leaks = settings.check_leaks};
+                        .check_leaks = settings.check_leaks,
+                        .cycles = settings.cycles,
+                        .slots = settings.slots,
+                        // A thread would make a simulation depend on more than its seed.
+                        .collector_thread = settings.collector_thread && !settings.simulate};
     options.heap_limit = settings.heap_limit.value_or(options.heap_limit);
     return options;
 }

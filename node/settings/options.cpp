@@ -78,6 +78,24 @@ constexpr auto options = std::to_array<Option>({
      .value_name = "SIZE",
      .help = "Limit each node's heap, as in 64M (default none)",
      .store = store_heap_limit},
+    {.variable = "MOSAIC_CYCLES",
+     .flag = "--cycles",
+     .value_name = "POLICY",
+     .help = "How garbage cycles are found: partial (default), snapshot, complementary, scanflag, subspace or stop",
+     .store = [](Settings& settings,
+                 std::string_view value) { settings.cycles = static_cast<Cycles>(parse_choice(value, cycles_names)); }},
+    {.variable = "MOSAIC_SLOTS",
+     .flag = "--slots",
+     .value_name = "POLICY",
+     .help = "How slot memory is compacted: slide (default) or copy",
+     .store =
+         [](Settings& settings, std::string_view value) {
+             settings.slots = static_cast<SlotPolicy>(parse_choice(value, slots_names));
+         }},
+    {.variable = "MOSAIC_COLLECTOR_THREAD",
+     .flag = "--collector-thread",
+     .help = "Mark on a second thread, while methods run",
+     .store = [](Settings& settings, std::string_view value) { settings.collector_thread = parse_switch(value); }},
     {.variable = variable::simulate,
      .flag = "--simulate",
      .value_name = "SEED",
@@ -132,7 +150,11 @@ void apply_variable(const Option& option, Settings& settings) {
     if (value != nullptr && *value != '\0') apply(option, std::string(option.variable) + "=", value, settings);
 }
 
-void check_metrics_ports(const Settings& settings) {
+void check_combination(const Settings& settings) {
+    if (settings.collector_thread && !can_use_thread(settings.cycles)) {
+        throw UsageError("--collector-thread needs --cycles snapshot, partial, complementary or scanflag, not " +
+                         std::string(cycles_names[static_cast<std::size_t>(settings.cycles)]));
+    }
     if (!settings.metrics_port) return;
     if (settings.simulate) throw UsageError("a simulation serves no metrics; use --stats in place of --metrics-port");
     const int last_port = *settings.metrics_port + settings.nodes - 1;

@@ -43,7 +43,7 @@ std::span<const Option> all_options();
 void apply_flag(const Option& option, std::string_view value, Settings& settings);
 void apply_variable(const Option& option, Settings& settings);
 
-/// Throws UsageError unless metrics are off or every node has a port for them.
-void check_metrics_ports(const Settings& settings);
+/// Throws UsageError if options contradict each other, or a node would have no metrics port.
+void check_combination(const Settings& settings);
 
 }  // namespace mosaic::detail

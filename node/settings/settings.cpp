@@ -32,7 +32,7 @@ Settings read_settings_from_environment() {
     Settings settings;
     for (const Option& option : all_options()) apply_variable(option, settings);
     check_place(settings);
-    check_metrics_ports(settings);
+    check_combination(settings);
     return settings;
 }
 

@@ -7,6 +7,8 @@
 #include <stdexcept>
 #include <string>
 
+#include "runtime/collectors/choices.hpp"
+
 namespace mosaic::detail {
 
 inline constexpr int max_nodes = 4096;
@@ -52,6 +54,9 @@ struct Settings {
     bool check_leaks = false;
     std::uint32_t export_weight = default_export_weight;
     std::optional<std::size_t> heap_limit;
+    Cycles cycles = default_cycles;
+    SlotPolicy slots = default_slots;
+    bool collector_thread = false;
     /// Run all `nodes` in this process, once for each seed.
     std::optional<SeedRange> simulate;
     /// The launcher's command up to the seed, quoted for a shell.

@@ -77,6 +77,15 @@ SeedRange parse_seeds(std::string_view text) {
     return {*first, *last};
 }
 
+std::size_t parse_choice(std::string_view text, std::span<const std::string_view> names) {
+    std::string list;
+    for (std::size_t index = 0; index < names.size(); ++index) {
+        if (text == names[index]) return index;
+        list.append(index == 0 ? "" : ", ").append(names[index]);
+    }
+    throw BadValue("expected one of " + list);
+}
+
 bool parse_switch(std::string_view text) {
     const std::string word = lower_case(text);
     if (word == "1" || word == "true" || word == "yes" || word == "on") return true;

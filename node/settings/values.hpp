@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <stdexcept>
 #include <string>
 #include <string_view>
@@ -32,6 +33,9 @@ std::size_t parse_size(std::string_view text);
 
 /// SEED or FIRST..LAST.
 SeedRange parse_seeds(std::string_view text);
+
+/// The place of `text` among `names`.
+std::size_t parse_choice(std::string_view text, std::span<const std::string_view> names);
 
 bool parse_switch(std::string_view text);
 

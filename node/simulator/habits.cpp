@@ -7,6 +7,7 @@ using namespace std::chrono_literals;
 
 constexpr Duration slowest_turn = 100us;
 constexpr Duration longest_stall = 20ms;
+constexpr std::uint64_t longest_step = 4096;
 constexpr std::uint64_t large_heap = 1000;
 constexpr std::uint64_t tracing_credit_per_turn = 32;
 
@@ -27,8 +28,9 @@ Habits::Habits(Chance& chance, bool stress)
       copying_odds_(odds_or_never(chance, 64)),
       tracing_odds_(odds_or_never(chance, 256)) {
     longest_steps_.methods = chance.scale(longest_steps_.methods);
-    longest_steps_.reclaims = chance.scale(longest_steps_.reclaims);
-    longest_steps_.copies = chance.scale(longest_steps_.copies);
+    longest_steps_.reclaims = chance.scale(longest_step);
+    longest_steps_.copies = chance.scale(longest_step);
+    longest_steps_.traces = chance.scale(longest_step);
     if (chance.one_in(2)) longest_steps_.timed_trace_interval = chance.scale(longest_stall / 1000) * 1000;
     frame_limits_.items = chance.scale(frame_limits_.items);
     if (chance.one_in(4)) {
@@ -45,6 +47,9 @@ Pace Habits::next_pace(std::uint64_t live_headers) {
     // The virtual clock stands still during a trace, so it cannot space out long ones.
     if (live_headers > large_heap) pace.timed_trace_interval = Pace{}.timed_trace_interval;
     pace.force_copy = stress_ || chance_.one_in(copying_odds_);
+    pace.force_thorough_copy = pace.force_copy && chance_.one_in(4);
+    // Or a trace of a large heap would never end.
+    pace.traces = chance_.scale(longest_steps_.traces) + (live_headers / 16);
     tracing_credit_ += tracing_credit_per_turn;
     const bool may_trace = chance_.one_in(tracing_odds_) && tracing_credit_ >= live_headers;
     if (may_trace) tracing_credit_ -= live_headers;

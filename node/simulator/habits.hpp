@@ -12,7 +12,7 @@ namespace mosaic::detail {
 /// that hardly move, and those are far likelier when each node has habits than when each choice is made afresh.
 class Habits {
 public:
-    /// With `stress`, every method is followed by a trace and a step of copying.
+    /// With `stress`, every method is followed by a step of tracing and one of copying.
     Habits(Chance& chance, bool stress);
 
     /// `live_headers` keeps forced traces from taking quadratic time on a large heap.

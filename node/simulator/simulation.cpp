@@ -21,7 +21,7 @@ constexpr std::uint64_t objects_weighed_per_event = 4;
 /// For each node. Far more than a cluster needs to notice that nothing is left to do.
 constexpr std::uint64_t tolerated_idle_turns = 20'000;
 
-std::uint64_t live_headers(const Node& node) { return node.headers.allocated() - node.headers.freed(); }
+std::uint64_t live_headers(const Node& node) { return node.headers.live(); }
 
 /// Grows with everything that a node does, apart from polling and collecting in vain.
 std::uint64_t progress_of(const Node& node) {
@@ -60,6 +60,8 @@ public:
     Instant next_turn = never;
     /// Whether that turn is for work in hand, which new events do not hurry.
     bool is_busy = false;
+    /// Whether its last step left nothing to do.
+    bool is_fresh = true;
     bool has_ended = false;
 };
 
@@ -142,17 +144,16 @@ bool Simulation::run_node(Machine& machine) {
     if (!winding_up_ && node.termination.is_about_to_tear_down()) check_end_is_not_early();
     node.pace = machine.habits.next_pace(live_headers(node));
     const bool was_idle = node.is_idle();
-    // Or it would never fall asleep: each forced copy is more to do, and so is a trace that turns a copy round.
-    if (was_idle) node.pace.force_copy = false;
-    if (was_idle && node.collector.copier().state() != SlotCopier::State::stopped) node.pace.force_trace = false;
+    // Or it would never fall asleep: each forced collection is more to do.
+    if (was_idle) node.pace.force_copy = node.pace.force_thorough_copy = false;
+    if (was_idle && !machine.is_fresh) node.pace.force_trace = false;
     // The last moment at which a trace on the clock could strike.
     if (node.termination.is_about_to_tear_down()) node.pace.force_trace = chance_.one_in(2);
-    const auto traces = [&] { return node.stats.get(Stat::trace_collections); };
-    const std::uint64_t traces_before = traces();
     const std::uint64_t progress_before_step = progress_of(node);
+    const bool was_quiet = node.is_quiet();
     const bool busy = node.step();
-    woke_by_itself_ =
-        woke_by_itself_ || (was_idle && traces() != traces_before && progress_of(node) != progress_before_step);
+    machine.is_fresh = !busy;
+    woke_by_itself_ = woke_by_itself_ || (was_quiet && (progress_of(node) != progress_before_step || !node.is_idle()));
     if (node.verdict) {
         winding_up_ = true;
         member.stop(*node.verdict);
@@ -161,7 +162,7 @@ bool Simulation::run_node(Machine& machine) {
 
     timeline_.record((progress_of(node) << 16U) | node.options.id);
     timeline_.record(node.headers.allocated() + node.stats.get(Stat::bytes_copied));
-    check_end_is_coming(progress_of(node) - progress_before);
+    check_end_is_coming(progress_of(node) - progress_before + static_cast<std::uint64_t>(node.collector.is_tracing()));
     return busy || member.has_input() || node.outbox.has_output();
 }
 

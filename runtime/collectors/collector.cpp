@@ -3,18 +3,14 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <limits>
+#include <cmath>
 
-#include "runtime/collectors/mark_sweep.hpp"
 #include "runtime/node.hpp"
 
 namespace mosaic::detail {
 namespace {
 
 using namespace std::chrono_literals;
-
-/// A trace on the clock waits for at least this many times the length of the last trace.
-constexpr int timed_trace_spacing = 100;
 
 /// Memory that stays unused for a whole interval goes back to the system.
 constexpr Duration trim_interval = 250ms;
@@ -24,9 +20,11 @@ constexpr std::size_t outside_trim_floor_bytes = std::size_t{8} << 20U;
 
 Collector::Collector(Node& node)
     : node_(node),
-      copier_(node.slots, node.stats),
       now_(node.host.now()),
-      last_trace_end_(now_),
+      cycles_(node, now_),
+      compactor_(node.options.slots == SlotPolicy::copy ? make_copier(node.slots, node.stats)
+                                                        : make_generational_slider(node.slots, node.stats)),
+      methods_allowed_(node.pace.methods),
       next_trim_(now_ + trim_interval) {}
 
 template <class Work>
@@ -39,80 +37,76 @@ void Collector::pause(Phase phase, Work work) {
 
 bool Collector::step(bool methods_ran) {
     now_ = node_.host.now();
-    changed_ = changed_ || methods_ran || node_.references.take_weight_returned();
+    const MarkerThread::Exclusion exclusion = node_.tracer.exclude();
+    if (node_.references.take_weight_returned() || methods_ran || node_.reclaimer.has_work()) cycles_.note_change();
 
-    if (node_.reclaimer.has_work()) {
-        changed_ = true;
-        pause(Phase::reclaim, [&] { node_.reclaimer.step(node_.pace.reclaims); });
-    } else {
-        node_.reclaimer.step(0);
-    }
-
+    reclaim();
     const std::size_t heap = heap_bytes();
     node_.stats.set(Stat::heap_bytes, heap);
-    if (heap > node_.options.heap_limit) {
-        enforce_limit();
-    } else if (is_trace_due(heap)) {
-        pause(Phase::trace, [&] { trace(); });
-    }
-
-    if (copier_.state() == SlotCopier::State::stopped && is_copy_due()) copier_.start();
-    if (copier_.state() == SlotCopier::State::dormant) pause(Phase::copy, [&] { copier_.step(node_.pace.copies); });
-
+    if (heap > node_.options.heap_limit) enforce_limit();
+    trace();
+    compact();
     trim();
-    return copier_.state() == SlotCopier::State::dormant || node_.pages.has_condemned();
+
+    const double halvings = std::max(cycles_.arrears().halvings, node_.reclaimer.arrears().halvings);
+    methods_allowed_ = Pace{}.methods;
+    if (halvings > 0) [[unlikely]]
+        methods_allowed_ = static_cast<std::size_t>(
+            std::ceil(static_cast<double>(methods_allowed_) / std::exp2(std::min(halvings, 64.0))));
+    return cycles_.is_running() || compactor_->is_running() || node_.pages.has_condemned();
 }
 
 std::size_t Collector::heap_bytes() const {
     return node_.pages.bytes_in_use() + node_.slots.malloced_bytes() + node_.host.outside_bytes();
 }
 
-bool Collector::is_trace_due(std::size_t heap) {
-    const std::size_t held = heap - node_.slots.gap_bytes();
-    low_water_ = std::min(low_water_, held);
-    if (node_.pace.force_trace || held - low_water_ > std::max(node_.pace.trace_floor_bytes, low_water_)) return true;
-    // A trace would first finish, in one pause, what the reclaimer is doing in steps.
-    return changed_ && now_ >= next_timed_trace() && !node_.reclaimer.has_work();
-}
+std::size_t Collector::held_bytes() const { return heap_bytes() - node_.slots.gap_bytes() - node_.headers.gap_bytes(); }
 
-bool Collector::is_copy_due() const noexcept {
-    if (node_.pace.force_copy) return node_.slots.moving_bytes() != 0;
-    return node_.slots.gap_bytes() > std::max(node_.pace.copy_floor_bytes, node_.slots.moving_bytes());
+void Collector::reclaim() {
+    node_.reclaimer.take_stock();
+    if (!node_.reclaimer.has_work()) return;
+    const std::uint64_t overdue = node_.reclaimer.arrears().overdue;
+    node_.stats.add(Stat::mutator_waits, static_cast<std::uint64_t>(overdue != 0));
+    Budget budget(node_.pace.reclaims, overdue, node_.host, now_ + node_.pace.step_time);
+    pause(Phase::reclaim, [&] { node_.reclaimer.step(budget); });
 }
 
 void Collector::trace() {
-    const Instant start = now_;
-    node_.reclaimer.drain();
-    mark_and_sweep(node_);
-    // Freeing an actor can let go of an ID that no table saw, and with it a cycle that only the next trace finds.
-    changed_ = node_.reclaimer.has_work();
-    node_.reclaimer.drain();
-    if (copier_.state() == SlotCopier::State::dormant) copier_.slide_and_swap();
-    node_.stats.add(Stat::trace_collections);
-
-    low_water_ = heap_bytes() - node_.slots.gap_bytes();
-    last_trace_end_ = node_.host.now();
-    last_trace_length_ = last_trace_end_ - start;
+    if (!cycles_.wants_step(held_bytes(), now_)) return;
+    pause(Phase::trace, [&] {
+        const bool stops_the_node = cycles_.stops_the_node();
+        cycles_.step(now_);
+        if (stops_the_node) compactor_->after_stopped_trace();
+    });
 }
 
-Instant Collector::next_timed_trace() const noexcept {
-    return last_trace_end_ + std::max(node_.pace.timed_trace_interval, timed_trace_spacing * last_trace_length_);
+void Collector::compact() {
+    const Pace& pace = node_.pace;
+    if (!compactor_->is_running()) {
+        compactor_->consider_starting(pace.force_copy ? 0 : pace.copy_floor_bytes, pace.force_thorough_copy);
+    }
+    if (!compactor_->is_running()) return;
+    Budget budget(pace.copies, 0, node_.host, now_ + pace.step_time);
+    pause(Phase::copy, [&] { compactor_->step(budget); });
 }
 
 void Collector::collect_fully() {
     now_ = node_.host.now();
+    const MarkerThread::Exclusion exclusion = node_.tracer.exclude();
     pause(Phase::full, [&] {
-        do {
-            trace();
-        } while (changed_);
-        if (copier_.state() == SlotCopier::State::stopped) copier_.start();
-        copier_.step(std::numeric_limits<std::size_t>::max());
+        while (cycles_.trace_all_now(node_.host.now())) continue;
+        Budget all;
+        compactor_->after_stopped_trace();
+        if (compactor_->is_running()) compactor_->step(all);
+        compactor_->consider_starting(0, true);
+        compactor_->step(all);
     });
     node_.stats.set(Stat::heap_bytes, heap_bytes());
 }
 
 void Collector::reclaim_fully() {
     now_ = node_.host.now();
+    const MarkerThread::Exclusion exclusion = node_.tracer.exclude();
     if (node_.reclaimer.has_work()) pause(Phase::reclaim, [&] { node_.reclaimer.drain(); });
 }
 
@@ -143,7 +137,7 @@ void Collector::trim() {
 
 Instant Collector::next_deadline() const noexcept {
     const bool may_trim = node_.pages.has_spare() || outside_high_water_ > outside_trim_floor_bytes;
-    return std::min(changed_ ? next_timed_trace() : never, may_trim ? next_trim_ : never);
+    return std::min(cycles_.next_deadline(), may_trim ? next_trim_ : never);
 }
 
 }  // namespace mosaic::detail

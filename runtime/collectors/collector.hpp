@@ -1,8 +1,10 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
 
-#include "runtime/collectors/slot_copier.hpp"
+#include "runtime/collectors/cycle_collector.hpp"
+#include "runtime/collectors/slots/compactor.hpp"
 #include "runtime/host.hpp"
 
 namespace mosaic::detail {
@@ -10,6 +12,9 @@ namespace mosaic::detail {
 class Node;
 
 /// Decides what collection happens at a scheduler point, and times it.
+///
+/// Each kind of work gets a short step. When methods allocate faster than that keeps up with, fewer of them run between
+/// steps. Only when even single methods are too fast do steps grow, in proportion to what those allocated.
 class Collector {
 public:
     explicit Collector(Node& node);
@@ -17,36 +22,38 @@ public:
     /// Returns whether it has more to do at once.
     bool step(bool methods_ran);
 
+    /// How many methods may run before the next step.
+    [[nodiscard]] std::size_t methods_allowed() const noexcept { return methods_allowed_; }
+
     /// Frees all the garbage that this node can find by itself, and closes every gap between slots.
     void collect_fully();
     /// Frees all that counting has found.
     void reclaim_fully();
 
+    /// The heap without the gaps between slots and between headers.
+    [[nodiscard]] std::size_t held_bytes() const;
+
     [[nodiscard]] Instant next_deadline() const noexcept;
-    [[nodiscard]] const SlotCopier& copier() const noexcept { return copier_; }
+    [[nodiscard]] bool is_compacting() const noexcept { return compactor_->is_running(); }
+    [[nodiscard]] bool is_tracing() const noexcept { return cycles_.is_running(); }
 
 private:
     template <class Work>
     void pause(Phase phase, Work work);
 
     [[nodiscard]] std::size_t heap_bytes() const;
-    [[nodiscard]] bool is_trace_due(std::size_t heap);
-    [[nodiscard]] bool is_copy_due() const noexcept;
-    [[nodiscard]] Instant next_timed_trace() const noexcept;
+    void reclaim();
     void trace();
+    void compact();
     void enforce_limit();
     void trim();
 
     Node& node_;
-    SlotCopier copier_;
     /// The clock as last read. Each pause starts where the one before ended.
     Instant now_;
-    /// The smallest size of the heap, without the gaps between slots, since the last trace.
-    std::size_t low_water_ = 0;
-    /// Whether anything that could make garbage has happened since the last trace.
-    bool changed_ = false;
-    Instant last_trace_end_;
-    Duration last_trace_length_{0};
+    CycleCollector cycles_;
+    std::unique_ptr<Compactor> compactor_;
+    std::size_t methods_allowed_;
     Instant next_trim_;
     std::size_t outside_high_water_ = 0;
 };

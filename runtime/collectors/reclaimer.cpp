@@ -1,13 +1,20 @@
 #include "runtime/collectors/reclaimer.hpp"
 
 #include <algorithm>
-#include <limits>
 
 #include "runtime/invariant.hpp"
 #include "runtime/memory/empty_out.hpp"
 #include "runtime/objects/lifecycle.hpp"
 
 namespace mosaic::detail {
+namespace {
+
+/// It runs destructors, and frees a header and a block.
+constexpr std::size_t units_per_death = 4;
+constexpr double debt_per_halving = 1024 * units_per_death;
+constexpr std::uint64_t tolerated_debt = 16384 * units_per_death;
+
+}  // namespace
 
 void Reclaimer::add(Header& header) noexcept {
     if (stopped_) [[unlikely]]
@@ -17,25 +24,35 @@ void Reclaimer::add(Header& header) noexcept {
     dead_.push_back(&header);
 }
 
-void Reclaimer::step(std::size_t budget) {
-    std::size_t work = 0;
-    while (work < budget && !dead_.empty()) {
+void Reclaimer::take_stock() noexcept {
+    const std::uint64_t born = node_.headers.allocated() - std::exchange(allocated_seen_, node_.headers.allocated());
+    // Only what was left over from the last step shows that the reclaimer is not keeping up.
+    debt_ = is_left_over_ ? debt_ + (born * units_per_death) : 0;
+}
+
+Arrears Reclaimer::arrears() const noexcept {
+    return {.halvings = static_cast<double>(debt_) / debt_per_halving,
+            .overdue = debt_ - std::min(debt_, tolerated_debt)};
+}
+
+void Reclaimer::step(Budget& budget) {
+    while (!dead_.empty() && budget.remains()) {
         Header& header = *dead_.back();
         dead_.pop_back();
         header.awaits_reclaim = false;
+        budget.spend(units_per_death);
         // A proxy on the list comes back to life if its name is imported again.
-        work += header.counter == 0 ? reclaim(header, budget - work) : 1;
+        if (header.counter == 0) reclaim(header, budget);
     }
-    const std::uint64_t allocated = node_.headers.allocated();
-    debt_ += allocated - std::exchange(allocated_seen_, allocated);
-    debt_ -= std::min<std::uint64_t>(debt_, work);
-    if (dead_.empty()) {
-        debt_ = 0;
-        empty_out(dead_);
-    }
+    is_left_over_ = !dead_.empty();
+    debt_ = is_left_over_ ? debt_ - std::min<std::uint64_t>(debt_, budget.spent()) : 0;
+    if (!is_left_over_) empty_out(dead_);
 }
 
-void Reclaimer::drain() { step(std::numeric_limits<std::size_t>::max()); }
+void Reclaimer::drain() {
+    Budget all;
+    step(all);
+}
 
 void Reclaimer::stop() noexcept {
     stopped_ = true;
@@ -43,19 +60,17 @@ void Reclaimer::stop() noexcept {
     debt_ = 0;
 }
 
-std::size_t Reclaimer::reclaim(Header& header, std::size_t budget) {
-    std::size_t work = 1;
+void Reclaimer::reclaim(Header& header, Budget& budget) {
+    node_.tracer.note_death(header);
     switch (header.kind) {
     case Kind::actor:
     case Kind::failed: reclaim_actor(header); break;
     case Kind::expected:
     case Kind::open_stream:
-        for (; !header.buffer.empty(); ++work) {
+        while (!header.buffer.empty()) {
             drop_unconnected(node_, header.buffer.pop());
-            if (work >= budget) {
-                add(header);
-                return work;
-            }
+            budget.spend(units_per_death);
+            if (!budget.remains()) return add(header);
         }
         if (header.kind == Kind::open_stream) node_.stats.subtract(Stat::streams_live);
         free_header(header);
@@ -76,7 +91,6 @@ std::size_t Reclaimer::reclaim(Header& header, std::size_t budget) {
     case Kind::newborn:
     case Kind::vacant: invariant(false, "only a live header that no queue holds is reclaimed");
     }
-    return work;
 }
 
 void Reclaimer::reclaim_actor(Header& actor) noexcept {

@@ -6,6 +6,9 @@
 
 #include <mosaic/detail/header.hpp>
 
+#include "runtime/collectors/arrears.hpp"
+#include "runtime/collectors/budget.hpp"
+
 namespace mosaic::detail {
 
 class Node;
@@ -19,29 +22,30 @@ public:
     void add(Header& header) noexcept;
 
     [[nodiscard]] bool has_work() const noexcept { return !dead_.empty(); }
+    [[nodiscard]] std::size_t backlog() const noexcept { return dead_.size(); }
 
-    /// Whether objects have lately been made faster than the waiting ones were freed.
-    [[nodiscard]] bool is_behind() const noexcept { return debt_ > tolerated_debt; }
+    /// To be called at every scheduler point.
+    void take_stock() noexcept;
+    /// It falls behind while objects are made faster than the waiting ones are freed.
+    [[nodiscard]] Arrears arrears() const noexcept;
 
-    /// To be called at every scheduler point, with or without work.
-    void step(std::size_t budget);
+    void step(Budget& budget);
     void drain();
 
     /// Forgets the list, at the end of the program.
     void stop() noexcept;
 
 private:
-    static constexpr std::uint64_t tolerated_debt = 4096;
-
-    /// Returns the work that it took.
-    std::size_t reclaim(Header& header, std::size_t budget);
+    void reclaim(Header& header, Budget& budget);
     void reclaim_actor(Header& actor) noexcept;
     void free_header(Header& header) noexcept;
 
     Node& node_;
     std::vector<Header*> dead_;
     std::uint64_t allocated_seen_ = 0;
+    /// In units of work.
     std::uint64_t debt_ = 0;
+    bool is_left_over_ = false;
     bool stopped_ = false;
 };
 

@@ -6,7 +6,7 @@ namespace mosaic::detail {
 
 void Teardown::run() {
     begun_ = true;
-    node_.reclaimer.stop();
+    stop_collecting();
     if (node_.activations.waiting() != 0) node_.activations.report_deadlock();
     if (node_.options.check_leaks) audit_ = std::make_unique<LeakAudit>(node_);
     node_.headers.for_each([&](Header& header) {
@@ -18,6 +18,12 @@ void Teardown::run() {
     holder_ = nullptr;
     node_.stats.set(Stat::slot_bytes, node_.slots.moving_bytes() + node_.slots.pinned_bytes());
     finished_ = true;
+}
+
+void Teardown::stop_collecting() noexcept {
+    const MarkerThread::Exclusion exclusion = node_.tracer.exclude();
+    node_.tracer.cancel();
+    node_.reclaimer.stop();
 }
 
 void Teardown::end_actor(Header& actor) noexcept {
@@ -40,7 +46,7 @@ void Teardown::note_release(Header& header) noexcept {
 
 void Teardown::abandon() noexcept {
     begun_ = true;
-    node_.reclaimer.stop();
+    stop_collecting();
     audit_.reset();
     node_.timers.clear();
     const auto discard_all = [&](MessageRing& messages) {

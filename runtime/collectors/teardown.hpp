@@ -32,6 +32,7 @@ public:
     [[nodiscard]] LeakAudit* audit() const noexcept { return audit_.get(); }
 
 private:
+    void stop_collecting() noexcept;
     void end_actor(Header& actor) noexcept;
 
     Node& node_;

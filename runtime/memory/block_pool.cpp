@@ -49,7 +49,7 @@ struct BlockPool::Shelf {
         }
         std::byte* const memory = source->take();
         unpoison(memory, sizeof(PoolPage));
-        auto* const page = ::new (memory) PoolPage{.number = unused_numbers.back()};
+        auto* const page = ::new (memory) PoolPage{.number = unused_numbers.back(), .has_young = true};
         unused_numbers.pop_back();
         pages[page->number] = page;
         return *page;
@@ -71,6 +71,7 @@ void BlockPool::refill() {
     if (current_ == &shelf.no_page || current_->carved == shelf.blocks_per_page()) {
         if (shelf.with_room != nullptr) {
             current_ = shelf.with_room;
+            current_->has_young = true;
             shelf.unlink(*current_);
             return;
         }
@@ -109,6 +110,8 @@ std::uint32_t BlockPool::page_numbers() const noexcept { return static_cast<std:
 PoolPage* BlockPool::page(std::uint32_t number) const noexcept {
     return number < shelf_->pages.size() ? shelf_->pages[number] : nullptr;
 }
+
+std::size_t BlockPool::pages_in_use() const noexcept { return shelf_->pages.size() - shelf_->unused_numbers.size(); }
 
 std::size_t BlockPool::live_blocks() const noexcept {
     std::size_t count = 0;

@@ -74,12 +74,27 @@ public:
     [[nodiscard]] std::uint64_t allocated() const noexcept { return allocated_; }
     [[nodiscard]] std::uint64_t freed() const noexcept { return freed_; }
 
+    [[nodiscard]] std::uint64_t live() const noexcept { return allocated_ - freed_; }
+    /// The room in its pages that holds no header.
+    [[nodiscard]] std::size_t gap_bytes() const noexcept {
+        return (blocks_.pages_in_use() * page_bytes) - (live() * sizeof(Header));
+    }
+
+    // For the tracer, which works page by page.
+    static constexpr std::uint32_t indexes_per_page = page_bytes / sizeof(Header);
+    static Header* first_of(PoolPage& page) noexcept { return reinterpret_cast<Header*>(&page + 1); }
+    [[nodiscard]] std::uint32_t page_numbers() const noexcept { return blocks_.page_numbers(); }
+    [[nodiscard]] PoolPage* page(std::uint32_t number) const noexcept { return blocks_.page(number); }
+    [[nodiscard]] bool allocates_from(const PoolPage& page) const noexcept { return blocks_.allocates_from(page); }
+
+    static void make_young(Header& header) noexcept {
+        header.old = false;
+        page_of<PoolPage>(&header).has_young = true;
+    }
+
 private:
     /// The last word holds `kind`, which must be readable in a free header.
     static constexpr std::size_t guarded_bytes = offsetof(Header, home);
-    static constexpr std::uint32_t indexes_per_page = page_bytes / sizeof(Header);
-
-    static Header* first_of(PoolPage& page) noexcept { return reinterpret_cast<Header*>(&page + 1); }
 
     BlockPool blocks_;
     NodeId node_;

@@ -12,14 +12,8 @@
 namespace mosaic::detail {
 namespace {
 
-constexpr std::size_t huge_page_bytes = std::size_t{2} << 20U;
-constexpr std::size_t region_bytes = 2 * huge_page_bytes;
+constexpr std::size_t region_bytes = std::size_t{4} << 20U;
 constexpr std::size_t pages_per_region = region_bytes / page_bytes;
-constexpr std::size_t pages_released_per_step = 4;
-
-std::size_t past_huge_boundary(const std::byte* address) noexcept {
-    return reinterpret_cast<std::uintptr_t>(address) % huge_page_bytes;
-}
 
 }  // namespace
 
@@ -38,17 +32,17 @@ void PageSource::map_region() {
     regions_.reserve(pages / pages_per_region);
 
     void* const mapping =
-        mmap(nullptr, region_bytes + huge_page_bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+        mmap(nullptr, region_bytes + page_bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (mapping == MAP_FAILED) throw std::bad_alloc();
     // Mappings grow downwards: keeping the highest aligned part lets the kernel join neighbouring regions.
     auto* const start = static_cast<std::byte*>(mapping);
-    const std::size_t after = past_huge_boundary(start);
-    std::byte* const region = start + huge_page_bytes - after;
-    munmap(start, huge_page_bytes - after);
+    const std::size_t after = reinterpret_cast<std::uintptr_t>(start) % page_bytes;
+    std::byte* const region = start + page_bytes - after;
+    munmap(start, page_bytes - after);
     if (after != 0) munmap(region + region_bytes, after);
 
-    // A small program stays small; a large one takes one fault for each 2 MiB.
-    if (!regions_.empty()) madvise(region, region_bytes, MADV_HUGEPAGE);
+    // The first touch of a huge page stalls the node, for milliseconds in a virtual machine.
+    madvise(region, region_bytes, MADV_NOHUGEPAGE);
     regions_.push_back(region);
     add_leak_root(region, region_bytes);
     for (std::size_t page = pages_per_region; page-- > 0;) cold_.push_back(region + (page * page_bytes));
@@ -88,15 +82,11 @@ void PageSource::age() noexcept {
 }
 
 void PageSource::release_condemned() noexcept {
-    for (std::size_t count = 0; count < pages_released_per_step && has_condemned(); ++count) {
-        std::byte* const page = warm_.back();
-        warm_.pop_back();
-        // Or the kernel would fill the hole again to restore the huge page.
-        madvise(page - past_huge_boundary(page), huge_page_bytes, MADV_NOHUGEPAGE);
-        madvise(page, page_bytes, MADV_DONTNEED);
-        cold_.push_back(page);
-        --condemned_;
-    }
+    std::byte* const page = warm_.back();
+    warm_.pop_back();
+    madvise(page, page_bytes, MADV_DONTNEED);
+    cold_.push_back(page);
+    --condemned_;
     fewest_warm_ = std::min(fewest_warm_, warm_.size());
 }
 

@@ -28,7 +28,7 @@ public:
     /// Condemns the warm pages that nobody needed since the last call.
     void age() noexcept;
     [[nodiscard]] bool has_condemned() const noexcept { return condemned_ > 0 && has_spare(); }
-    /// Gives a few condemned pages back to the system.
+    /// Gives one condemned page back to the system.
     void release_condemned() noexcept;
 
 private:

@@ -8,10 +8,12 @@
 #include <mosaic/detail/block_pool.hpp>
 #include <mosaic/detail/header.hpp>
 
+#include "runtime/memory/mark_table.hpp"
+
 namespace mosaic::detail {
 
-/// The word that starts each block, just before its slots: the owner's address, or an odd number for a gap.
-/// With it a chunk can be walked, and `self` is found from `this`.
+/// The word that starts each block, just before its slots: the address of its header. It leads from a block to the one
+/// pointer that must follow when it moves, and from `this` to `self`.
 class BlockPrefix {
 public:
     static constexpr std::size_t bytes = sizeof(Header*);
@@ -20,28 +22,14 @@ public:
     static BlockPrefix of(void* slots) noexcept { return BlockPrefix(static_cast<std::byte*>(slots) - bytes); }
 
     void set_owner(Header* owner) const noexcept { std::memcpy(place_, static_cast<const void*>(&owner), bytes); }
-    /// `size` includes the prefix.
-    void set_gap(std::size_t size) const noexcept {
-        const std::uintptr_t word = size | 1U;
-        std::memcpy(place_, &word, bytes);
-        poison(slots(), size - bytes);
+    [[nodiscard]] Header& owner() const noexcept {
+        Header* header = nullptr;
+        std::memcpy(static_cast<void*>(&header), place_, bytes);
+        return *header;
     }
-
-    [[nodiscard]] bool is_gap() const noexcept { return (read<std::uintptr_t>() & 1U) != 0; }
-    [[nodiscard]] std::uint32_t gap_bytes() const noexcept {
-        return static_cast<std::uint32_t>(read<std::uintptr_t>() - 1);
-    }
-    [[nodiscard]] Header& owner() const noexcept { return *read<Header*>(); }
     [[nodiscard]] void* slots() const noexcept { return place_ + bytes; }
 
 private:
-    template <class Word>
-    [[nodiscard]] Word read() const noexcept {
-        Word word;
-        std::memcpy(static_cast<void*>(&word), place_, bytes);
-        return word;
-    }
-
     std::byte* place_;
 };
 
@@ -54,14 +42,17 @@ struct BlockShape {
     std::uint32_t prefix;
     /// Pinned blocks are allocated one by one, outside the chunks, and never move.
     bool pinned;
+    /// Whether it can move with its neighbours, by any multiple of 8 bytes and without a move constructor.
+    bool moves_as_bytes;
 };
 
 struct SlotChunk {
-    static constexpr std::uint32_t first_block = 8;
+    static constexpr std::uint32_t first_block = 8 + sizeof(MarkTable);
 
     /// The offset at which the blocks end.
     std::uint32_t top = first_block;
     std::uint32_t live_bytes = 0;
+    MarkTable marks;
 
     BlockPrefix block_at(std::uint32_t offset) noexcept {
         return BlockPrefix(reinterpret_cast<std::byte*>(this) + offset);
@@ -77,14 +68,23 @@ struct SlotChunk {
         return aligned(top, shape) + shape.bytes <= page_bytes;
     }
 
-    /// Returns the block's slots, whose bytes it does not touch.
+    void occupy(std::uint32_t offset, std::uint32_t bytes) noexcept {
+        unpoison(reinterpret_cast<std::byte*>(this) + offset, bytes);
+        marks.set(offset, bytes);
+        live_bytes += bytes;
+    }
+
+    void vacate(std::uint32_t offset, std::uint32_t bytes) noexcept {
+        marks.clear(offset, bytes);
+        live_bytes -= bytes;
+    }
+
+    /// Returns the block's slots.
     void* append(Header& owner, const BlockShape& shape) noexcept {
         const std::uint32_t start = aligned(top, shape);
         const auto size = static_cast<std::uint32_t>(shape.bytes);
-        unpoison(reinterpret_cast<std::byte*>(this) + top, start + size - top);
-        if (start != top) block_at(top).set_gap(start - top);
+        occupy(start, size);
         top = start + size;
-        live_bytes += size;
         const BlockPrefix block = block_at(start);
         block.set_owner(&owner);
         return block.slots();

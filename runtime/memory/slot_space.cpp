@@ -25,7 +25,7 @@ BlockShape shape_of(const ClassInfo& info) noexcept {
     const std::size_t prefix =
         pinned ? round_up(BlockPrefix::bytes + (info.awaits ? sizeof(Suspension) : 0), alignment) : BlockPrefix::bytes;
     return {prefix + round_up(info.bytes, BlockPrefix::bytes), static_cast<std::uint32_t>(alignment),
-            static_cast<std::uint32_t>(prefix), pinned};
+            static_cast<std::uint32_t>(prefix), pinned, info.relocate == nullptr && alignment == BlockPrefix::bytes};
 }
 
 SlotSpace::SlotSpace(PageSource& source, std::span<const ClassInfo* const> classes)
@@ -44,6 +44,7 @@ void SlotSpace::add_chunk() {
     std::byte* const page = source_.take();
     unpoison(page, sizeof(SlotChunk));
     new_space.push_back(::new (page) SlotChunk);
+    ++chunks_;
 }
 
 void* SlotSpace::allocate_pinned(Header& owner, const BlockShape& shape) {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <cstddef>
-#include <deque>
+#include <list>
 #include <map>
 #include <span>
 #include <vector>
@@ -34,10 +34,10 @@ struct Suspension {
 
 BlockShape shape_of(const ClassInfo& info) noexcept;
 
-/// Where actors' slots live. Freeing a block leaves a gap; the slot copier gets the gaps back.
+/// Where actors' slots live. Freeing a block leaves a gap; a compactor gets the gaps back.
 class SlotSpace {
 public:
-    using Chunks = std::deque<SlotChunk*>;
+    using Chunks = std::list<SlotChunk*>;
 
     SlotSpace(PageSource& source, std::span<const ClassInfo* const> classes);
 
@@ -58,29 +58,36 @@ public:
         if (shape.pinned) [[unlikely]]
             return free_pinned(owner, slots, shape);
         moving_bytes_ -= shape.bytes;
-        page_of<SlotChunk>(slots).live_bytes -= static_cast<std::uint32_t>(shape.bytes);
-        BlockPrefix::of(slots).set_gap(shape.bytes);
+        auto& chunk = page_of<SlotChunk>(slots);
+        std::byte* const block = static_cast<std::byte*>(slots) - BlockPrefix::bytes;
+        chunk.vacate(static_cast<std::uint32_t>(block - reinterpret_cast<std::byte*>(&chunk)),
+                     static_cast<std::uint32_t>(shape.bytes));
+        poison(block, shape.bytes);
     }
 
     /// Moves `owner`'s slots between two places that do not overlap. The header is left to the caller.
     void relocate(const Header& owner, void* from, void* to) const noexcept;
 
     [[nodiscard]] const BlockShape& shape(const Header& owner) const noexcept { return shapes_[owner.class_index]; }
-    void release_chunk(SlotChunk& chunk) noexcept { source_.give(&chunk); }
+    void release_first_chunk(Chunks& chunks) noexcept {
+        source_.give(chunks.front());
+        chunks.pop_front();
+        --chunks_;
+    }
 
     [[nodiscard]] std::size_t moving_bytes() const noexcept { return moving_bytes_; }
     [[nodiscard]] std::size_t pinned_bytes() const noexcept { return pinned_bytes_; }
     /// The part of that which is not in the node's pages.
     [[nodiscard]] std::size_t malloced_bytes() const noexcept { return malloced_bytes_; }
-    [[nodiscard]] std::size_t chunk_bytes() const noexcept {
-        return (new_space.size() + old_space.size()) * page_bytes;
-    }
+    [[nodiscard]] std::size_t chunk_bytes() const noexcept { return chunks_ * page_bytes; }
     [[nodiscard]] std::size_t gap_bytes() const noexcept { return chunk_bytes() - moving_bytes_; }
 
     /// Blocks are allocated at the end of the last chunk.
     Chunks new_space;
-    /// Empty unless a copy is under way.
+    /// The chunks that a compactor has yet to pass.
     Chunks old_space;
+    /// With `--slots slide`, those whose blocks have survived a collection.
+    Chunks tenured;
 
 private:
     void add_chunk();
@@ -90,6 +97,7 @@ private:
     PageSource& source_;
     std::span<const ClassInfo* const> classes_;
     std::vector<BlockShape> shapes_;
+    std::size_t chunks_ = 0;
     std::size_t moving_bytes_ = 0;
     std::size_t pinned_bytes_ = 0;
     std::size_t malloced_bytes_ = 0;

@@ -54,13 +54,14 @@ void for_each_slot_id(const Node& node, const Header& actor, Visit visit) {
     }
 }
 
-/// Shows the target of each counted reference that `header` is known to hold.
+/// Shows the target of each counted reference that `header` is known to hold. A proxy's shortcut is left out: the
+/// stream's home holds weight of the same actor, so it is on no cycle that stays within the node.
 template <class Visit>
-void for_each_reference(const Node& node, const Header& header, Visit visit) {
+void for_each_reference(const Node& node, const Header& header, bool is_watched, Visit visit) {
     auto visit_id = [&](object& id) {
         if (id) visit(*IdAccess::header(id));
     };
-    if (header.watched) node.monitors.for_each_watcher(header, visit);
+    if (is_watched) node.monitors.for_each_watcher(header, visit);
     if (has_slots(header)) {
         for_each_slot_id(node, header, visit_id);
     } else if (has_buffer(header)) {
@@ -68,12 +69,10 @@ void for_each_reference(const Node& node, const Header& header, Visit visit) {
             [&](Message& message) { message.method->arguments->visit_ids(message, IdVisitor(&visit_id)); });
     } else if (header.kind == Kind::bound_stream) {
         visit(*header.forward);
-    } else if (header.kind == Kind::stream_proxy && header.import->shortcut != nullptr) {
-        visit(*header.import->shortcut);
     }
 }
 
-/// Gives up the references that `for_each_reference` shows. What is left of `header` can only be reclaimed.
+/// Gives up the references that `header` is known to hold. What is left of `header` can only be reclaimed.
 void drop_references(Node& node, Header& header) noexcept;
 
 /// Runs the destructor that the user wrote, if there is one. The actor's IDs must be nil already.

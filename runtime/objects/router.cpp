@@ -31,7 +31,8 @@ void restore_order(MessageRing& buffer) {
 
 Header& Router::resolve(Header& start) noexcept {
     Header* end = &start;
-    while (end->kind == Kind::bound_stream) end = end->forward;
+    for (; end->kind == Kind::bound_stream; end = end->forward) node_.tracer.touch(*end);
+    if (end->kind == Kind::open_stream) node_.tracer.touch(*end);
     if (end->kind == Kind::stream_proxy && end->import->shortcut != nullptr) {
         end->import->used = true;
         end = end->import->shortcut;
@@ -117,6 +118,8 @@ bool Router::connect(Header& left, Header& right) {
 }
 
 void Router::bind(Header& stream, Header& end) {
+    // A request that the sweep drops fails its reply's stream. If that is garbage too, none of its messages may go on.
+    if (node_.tracer.is_condemned(stream)) return;
     MessageRing buffer = stream.buffer;
     stream.kind = Kind::bound_stream;
     stream.forward = &end;

@@ -31,7 +31,8 @@ public:
     [[nodiscard]] bool connect(Header& left, Header& right);
 
     /// The end of the route on this node: an actor, an open stream, or a proxy that has no shortcut.
-    static Header& resolve(Header& start) noexcept;
+    /// It touches the streams on the way, for the tracer.
+    Header& resolve(Header& start) noexcept;
 
 private:
     /// `end` is a resolved header that is not a proxy.

@@ -57,6 +57,8 @@ void Monitors::take(Header& watched, Message& request) {
 }
 
 void Monitors::add(Header& watched, Header& watcher, const MethodInfo& down) {
+    node_.tracer.touch(watched);
+    const MarkerThread::Exclusion exclusion = node_.tracer.exclude();
     Watchers& watchers = watchers_[&watched];
     watchers.min_load_factor(0.05F);
     watched.watched = true;
@@ -65,6 +67,8 @@ void Monitors::add(Header& watched, Header& watcher, const MethodInfo& down) {
 
 void Monitors::remove(Header& watched, Header& watcher) {
     if (!watched.watched) return;
+    node_.tracer.touch(watched);
+    const MarkerThread::Exclusion exclusion = node_.tracer.exclude();
     Watchers& watchers = watchers_.at(&watched);
     if (watchers.erase(&watcher) != 0) release(watcher);
     if (watchers.empty()) clear(watched);
@@ -82,6 +86,7 @@ void Monitors::send_notice(Header& watched, Header& watcher, const MethodInfo& d
 }
 
 void Monitors::clear(Header& watched) noexcept {
+    const MarkerThread::Exclusion exclusion = node_.tracer.exclude();
     for_each_watcher(watched, release);
     watchers_.erase(&watched);
     watched.watched = false;

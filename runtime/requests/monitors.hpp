@@ -49,6 +49,7 @@ private:
     void send_notice(Header& watched, Header& watcher, const MethodInfo& down, const std::string& reason);
 
     Node& node_;
+    /// The marker thread reads it.
     tsl::robin_map<const Header*, Watchers, HashByName> watchers_;
 };
 

@@ -35,7 +35,7 @@ Reply& Replies::post(Header& target, Message& request, int priority, std::option
 
 Header& Replies::post_for_id(Header& target, Message& request, int priority, std::optional<Delay> timeout) {
     // The stream lives where the request goes, so that what is sent to it can follow without waiting for the reply.
-    const Header& end = Router::resolve(target);
+    const Header& end = node_.router.resolve(target);
     object stream = end.is_proxy() ? IdAccess::adopt(&node_.transmitter.open_stream_on(end.home))
                                    : IdAccess::share(new_stream(node_));
     const MethodInfo& method = *request.method;
@@ -54,7 +54,7 @@ Header& Replies::post_for_id(Header& target, Message& request, int priority, std
 
 Reply& Replies::identify(Header& id, std::optional<Delay> timeout) {
     // A stream that leads to a proxy has to be asked all the same: the proxy may be a tombstone's.
-    Header& end = Router::resolve(id);
+    Header& end = node_.router.resolve(id);
     if ((&end == &id && id.kind == Kind::actor_proxy) || (end.is_local_actor() && !is_tombstone(end))) {
         Reply& reply = open(identify_method, end.home);
         settle(reply, Reply::State::answered, Outcome<object>::make(node_, IdAccess::share(end)));

@@ -8,12 +8,13 @@ namespace mosaic::detail {
 
 std::size_t Scheduler::run(std::size_t limit) {
     node_.may_send = true;
-    const std::size_t count = limit - run_while(limit);
+    const std::size_t count = limit - (node_.tracer.is_guarding() ? run_while<true>(limit) : run_while<false>(limit));
     node_.may_send = false;
     messages_run_ += count;
     return count;
 }
 
+template <bool is_guarding>
 std::size_t Scheduler::run_while(std::size_t left) {
     Node& node = node_;
     while (RunQueue::Level* const level = node.queue.highest()) {
@@ -21,6 +22,8 @@ std::size_t Scheduler::run_while(std::size_t left) {
         // While the occupancy stays the same this level stays the highest, and the search is off the hot path.
         const std::uint64_t occupancy = node.queue.occupancy();
         while (Message* const message = level->pop()) {
+            // The runtime's own messages read no slots, and some have no target.
+            if (is_guarding && message->method->role != Role::builtin) node.tracer.touch(*message->target);
             message->method->run(node, *message);
             if (--left == 0 || node.interrupted.load(std::memory_order_relaxed)) [[unlikely]]
                 return left;

@@ -24,7 +24,8 @@ public:
     [[nodiscard]] std::uint64_t messages_run() const noexcept { return messages_run_; }
 
 private:
-    /// Returns how much of `left` is left.
+    /// Returns how much of `left` is left. Without a trace, the loop has no barrier to pay for.
+    template <bool is_guarding>
     std::size_t run_while(std::size_t left);
 
     Node& node_;

@@ -41,6 +41,12 @@ class Workload:
         return 2 if self.name.startswith("remote_") else 1
 
     @property
+    def options(self) -> tuple[str, ...]:
+        """The paper's rows run on the paper's collectors."""
+        collectors = ("--cycles", "stop", "--slots", "copy") if self.paper_nanoseconds else ()
+        return ("--nodes", str(self.nodes), "--transport", "tcp", *collectors)
+
+    @property
     def tiny_size(self) -> int:
         """Copying needs enough messages for a whole pass."""
         return {"copying": 20_000, "remote_bulk": 100}.get(self.name, 1000)

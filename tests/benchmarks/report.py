@@ -3,6 +3,7 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from statistics import median
 
 from benchmarks.catalogue import COMPARISONS, PAPER_ROWS, Contender, Target
@@ -81,3 +82,9 @@ def page_with(page: str, text: str) -> str:
     if not MARKED_SECTION.search(page):
         page += "<!-- figures -->\n<!-- end of figures -->\n"
     return MARKED_SECTION.sub(lambda _: text, page, count=1)
+
+
+def write_figures(text: str, page: Path | None) -> None:
+    print(text, end="")
+    if page:
+        page.write_text(page_with(page.read_text(encoding="utf-8") if page.exists() else "", text), encoding="utf-8")

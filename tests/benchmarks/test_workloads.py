@@ -2,9 +2,11 @@
 import unittest
 
 from benchmarks.catalogue import COMPARISONS, PAPER_ROWS, Contender
+from benchmarks.collector_report import Comparison
+from benchmarks.pause_trials import STOP, Collector, PauseTrial, run_pauses
 from benchmarks.report import Figures, markdown, page_with
 from benchmarks.trials import TrialError, check_copier, figure_from
-from support.command import CommandTest
+from support.command import MOSAIC, CommandTest
 from support.metrics import total
 
 WORKLOADS = {workload.name: workload for workload in (*COMPARISONS, *PAPER_ROWS)}
@@ -15,7 +17,7 @@ class Programs(CommandTest):
         for name, workload in WORKLOADS.items():
             with self.subTest(name):
                 size = workload.tiny_size
-                result = self.mosaic("run", "--nodes", workload.nodes, "--stats", "stats", workload.program, name, size)
+                result = self.mosaic("run", *workload.options, "--stats", "stats", workload.program, name, size)
                 self.assertIn(f"{name} n={size} check={workload.expected_check(size)} seconds=", result.stdout)
                 stats = (self.folder / "stats").read_text(encoding="utf-8")
                 check_copier(stats, workload)
@@ -24,6 +26,11 @@ class Programs(CommandTest):
     def test_the_idle_cluster_sleeps_and_ends(self) -> None:
         result = self.mosaic("run", "--nodes", 4, WORKLOADS["ring"].program, "sleep", 1)
         self.assertIn("asleep\nsleep n=1 check=1 ", result.stdout)
+
+    def test_the_pause_workload_frees_cycles_beside_a_collector_thread(self) -> None:
+        trial = run_pauses(MOSAIC, Collector("scanflag", has_thread=True), 20_000, 400_000)
+        self.assertGreaterEqual(trial.scan_passes_per_cycle, 1)
+        self.assertGreater(trial.histogram[float("inf")], 0)
 
 
 class Checks(unittest.TestCase):
@@ -51,6 +58,16 @@ class Report(unittest.TestCase):
         _, _, ring, skynet = markdown(figures).splitlines()
         self.assertRegex(ring, r"20 \(10–90\).*\| 2\.5 .*within 3x of the floor: met")
         self.assertRegex(skynet, r"\| 19 .*20x Erlang: missed")
+
+    def test_collectors_are_compared_by_the_papers_measures(self) -> None:
+        def trial(seconds: float, collecting: float) -> list[PauseTrial]:
+            return [PauseTrial(1, seconds, collecting, 1, 0, 0, {1e-5: 998, 1e-4: 999, 1e-3: 1000}, 0, 0, 0)]
+
+        snapshot = Collector("snapshot")
+        comparison = Comparison({(STOP, 10): trial(4, 1), (snapshot, 10): trial(5, 2)})
+        self.assertEqual((comparison.gc_ratio(10), comparison.improvement(snapshot, 10),
+                          comparison.cost_ratio(snapshot, 10)), (0.25, -0.25, 2))
+        self.assertEqual(comparison.pause_row(snapshot, 10)[3:5], ["10", "100"])
 
     def test_only_the_marked_section_of_a_page_changes(self) -> None:
         page = "above\n<!-- figures -->\nold\n<!-- end of figures -->\nbelow\n"

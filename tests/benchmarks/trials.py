@@ -52,8 +52,8 @@ def check_copier(stats: str, workload: Workload) -> None:
 def run_mosaic(mosaic: Path, workload: Workload, size: int) -> tuple[float, str]:
     """Also returns the run's final metrics."""
     with tempfile.NamedTemporaryFile("r", encoding="utf-8", prefix="mosaic-stats-") as stats_file:
-        output = output_of([mosaic, "run", "--nodes", workload.nodes, "--transport", "tcp", "--stats", stats_file.name,
-                            workload.program, workload.name, size])
+        output = output_of([mosaic, "run", *workload.options, "--stats", stats_file.name, workload.program,
+                            workload.name, size])
         stats = stats_file.read()
     check_copier(stats, workload)
     return figure_from(output, workload, size), stats

@@ -5,6 +5,8 @@ file(GLOB_RECURSE programs CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}
 set(check ${Python3_EXECUTABLE} ${CMAKE_CURRENT_SOURCE_DIR}/check)
 if(MOSAIC_SANITIZE)
     list(APPEND check --skip-heavy)
+else()
+    list(APPEND check --every-collector)
 endif()
 
 foreach(program IN LISTS programs)

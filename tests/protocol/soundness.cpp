@@ -20,7 +20,7 @@ std::optional<std::string_view> find_corruption(const Node& node) {
         check(header.counter != 0 || header.awaits_reclaim, "an unreferenced header is being reclaimed");
         check(header.is_proxy() == (header.home != node.options.id), "exactly the proxies have another home");
         weight_out += node.references.ledger().outstanding(header);
-        for_each_reference(node, header, [&](const Header& target) { ++references[&target]; });
+        for_each_reference(node, header, header.watched, [&](const Header& target) { ++references[&target]; });
         if (!header.is_proxy()) return;
         ++proxies;
         check(header.counter < weight_unit, "only a home counts weight");

@@ -1,98 +1,41 @@
-#include <gmock/gmock.h>
-#include <gtest/gtest.h>
+// Freeing by count, and moving slots.
+#include <algorithm>
 
-#include <cstdlib>
-#include <string>
-#include <vector>
-
-#include <mosaic/process.hpp>
-
-#include "runtime/node.hpp"
-#include "tests/runtime/sample.hpp"
+#include "tests/runtime/hand_driven_node.hpp"
 
 namespace mosaic::detail {
 namespace {
 
-using namespace std::chrono_literals;
-using mosaic::testing::new_large;
-using mosaic::testing::new_small;
-using mosaic::testing::recited;
-
-/// One node, with a clock that the test moves.
-class CollectorTest : public ::testing::Test, public Host {
+class PaperCollector : public ::testing::Test, public HandDrivenNode {
 protected:
-    CollectorTest() { recited.clear(); }
-
-    Instant now() override { return clock; }
-    std::size_t outside_bytes() override { return 0; }
-    void trim_outside_memory() override {}
-    void report(std::string_view text) override { ADD_FAILURE() << text; }
-    [[noreturn]] void exit(int /*status*/) override { std::abort(); }
-
-    /// Acts as a method would, and runs what that sent, without collecting.
-    template <class Action>
-    void act(Action action) {
-        node.may_send = true;
-        action();
-        while (node.queue.highest() != nullptr) node.scheduler.run(std::numeric_limits<std::size_t>::max());
-    }
-
-    /// Every other block becomes a gap.
-    void fill_with_gaps(int kept) {
-        act([&] {
-            for (int n = 0; n < kept; ++n) {
-                new_large("dropped");
-                ids.push_back(n % 2 == 0 ? new_small(std::to_string(n)) : new_large(std::to_string(n)));
-            }
-        });
-        node.reclaimer.drain();
-    }
-
-    void expect_all_intact() {
-        std::vector<std::string> expected;
-        act([&] {
-            for (std::size_t n = 0; n < ids.size(); ++n) {
-                expected.push_back(std::to_string(n));
-                (n % 2 == 0 ? mosaic::testing::recite_small : mosaic::testing::recite_large)(ids[n]);
-            }
-        });
-        EXPECT_EQ(recited, expected);
-    }
-
-    [[nodiscard]] SlotCopier::State copy_state() const { return node.collector.copier().state(); }
-    [[nodiscard]] std::uint64_t stat(Stat which) const { return node.stats.get(which); }
-
-    Instant clock{};
-    Node node{linked_program(), {}, *this};
-    NodeScope scope{node};
-    std::vector<object> ids;
+    PaperCollector() : HandDrivenNode({.cycles = Cycles::stop, .slots = SlotPolicy::copy}) {}
 };
 
-TEST_F(CollectorTest, CopiesInBoundedStepsWhileMethodsRunOnBothSpaces) {
+TEST_F(PaperCollector, CopiesInBoundedStepsWhileMethodsRunOnBothSpaces) {
     fill_with_gaps(200);
     const std::size_t before = node.slots.chunk_bytes();
-    node.pace.copies = 30;
-    EXPECT_EQ(copy_state(), SlotCopier::State::stopped);
+    node.pace.copies = 60;
+    EXPECT_FALSE(node.collector.is_compacting());
 
     int steps = 0;
     for (std::uint64_t copied = 0; node.collector.step(true); ++steps) {
-        EXPECT_EQ(copy_state(), SlotCopier::State::dormant);
+        EXPECT_TRUE(node.collector.is_compacting());
         EXPECT_LE(stat(Stat::bytes_copied) - std::exchange(copied, stat(Stat::bytes_copied)), 2 * 3100U);
         recited.clear();
         expect_all_intact();
     }
     EXPECT_GE(steps, 40);
-    EXPECT_EQ(copy_state(), SlotCopier::State::stopped);
+    EXPECT_FALSE(node.collector.is_compacting());
     EXPECT_EQ(stat(Stat::copy_collections), 1U);
     EXPECT_EQ(stat(Stat::bytes_copied), node.slots.moving_bytes());
     EXPECT_LT(node.slots.chunk_bytes(), before / 2);
 }
 
-TEST_F(CollectorTest, ATraceInTheMiddleOfACopySlidesTheOldSpaceAndCopiesOn) {
+TEST_F(PaperCollector, ATraceInTheMiddleOfACopySlidesTheOldSpaceAndCopiesOn) {
     fill_with_gaps(200);
-    node.pace.copies = 500;
+    node.pace.copies = 1000;
     node.collector.step(true);
-    ASSERT_EQ(copy_state(), SlotCopier::State::dormant);
+    ASSERT_TRUE(node.collector.is_compacting());
     const void* const copied_already = IdAccess::header(ids.front())->slots;
 
     node.pace.copies = 0;
@@ -110,7 +53,7 @@ TEST_F(CollectorTest, ATraceInTheMiddleOfACopySlidesTheOldSpaceAndCopiesOn) {
     expect_all_intact();
 }
 
-TEST_F(CollectorTest, FreesAChainOneBoundedStepAtATime) {
+TEST_F(PaperCollector, FreesAChainOneBoundedStepAtATime) {
     act([&] {
         object head;
         for (int n = 0; n < 1000; ++n) head = new_small("link", head);
@@ -118,7 +61,7 @@ TEST_F(CollectorTest, FreesAChainOneBoundedStepAtATime) {
     });
     node.collector.step(true);
     ids.clear();
-    node.pace.reclaims = 100;
+    node.pace.reclaims = 400;
     for (std::uint64_t left = 1000; left > 0; left -= 100) {
         EXPECT_EQ(stat(Stat::actors_live), left);
         node.collector.step(false);
@@ -127,7 +70,7 @@ TEST_F(CollectorTest, FreesAChainOneBoundedStepAtATime) {
     EXPECT_EQ(stat(Stat::trace_collections), 0U);
 }
 
-TEST_F(CollectorTest, ACycleDroppedOnAnIdleNodeGoesOnTheClockAndThenTheNodeRests) {
+TEST_F(PaperCollector, ACycleDroppedOnAnIdleNodeGoesOnTheClockAndThenTheNodeRests) {
     act([&] {
         const object small = new_small("knot");
         mosaic::testing::tie(small, small);
@@ -142,6 +85,67 @@ TEST_F(CollectorTest, ACycleDroppedOnAnIdleNodeGoesOnTheClockAndThenTheNodeRests
     clock += 1s;
     node.collector.step(false);
     EXPECT_EQ(node.collector.next_deadline(), never);
+}
+
+class Sliding : public ::testing::Test, public HandDrivenNode {
+protected:
+    Sliding() : HandDrivenNode({.slots = SlotPolicy::slide}) {}
+
+    void compact() {
+        const std::size_t pages = node.pages.bytes_in_use();
+        while (node.collector.step(true)) EXPECT_LE(node.pages.bytes_in_use(), pages);
+    }
+
+    /// The chunk's place in the heap, and the block's in the chunk.
+    std::pair<std::ptrdiff_t, const void*> place_of(const object& id) {
+        const void* const slots = IdAccess::header(id)->slots;
+        const auto chunk = std::ranges::find(node.slots.tenured, &page_of<SlotChunk>(slots));
+        return {std::distance(node.slots.tenured.begin(), chunk), slots};
+    }
+};
+
+TEST_F(Sliding, KeepsTheOrderOfCreationAndTakesNoPage) {
+    fill_with_gaps(400);
+    node.pace.copies = 100;
+    compact();
+    EXPECT_EQ(stat(Stat::minor_collections), 1U);
+    EXPECT_TRUE(node.slots.new_space.empty());
+    EXPECT_LT(node.slots.gap_bytes(), node.slots.moving_bytes() / 5);
+    EXPECT_TRUE(std::ranges::is_sorted(ids, {}, [&](const object& id) { return place_of(id); }));
+    expect_all_intact();
+}
+
+TEST_F(Sliding, AMinorCollectionLeavesTheOldGenerationAloneAndAMajorOneDoesNot) {
+    fill_with_gaps(400);
+    compact();
+    const std::uint64_t copied = stat(Stat::bytes_copied);
+    act([] {
+        for (int n = 0; n < 200; ++n) new_large("short-lived");
+    });
+    compact();
+    EXPECT_EQ(stat(Stat::minor_collections), 2U);
+    EXPECT_EQ(stat(Stat::bytes_copied), copied);
+
+    const object last = ids.back();
+    ids.clear();
+    compact();
+    compact();
+    EXPECT_EQ(stat(Stat::major_collections), 1U);
+    EXPECT_EQ(node.slots.chunk_bytes(), page_bytes);
+}
+
+TEST_F(Sliding, MovesANeighbourhoodOfPlainBlocksAsOneCluster) {
+    act([&] {
+        for (int n = 0; n < 100; ++n) new_large("dropped");
+        for (int n = 0; n < 1000; ++n) ids.push_back(mosaic::testing::new_plain(n, n == 0 ? nullptr : ids.back()));
+    });
+    const ClassInfo& plain = *node.program.classes[IdAccess::header(ids[0])->class_index];
+    ASSERT_TRUE(shape_of(plain).moves_as_bytes);
+    compact();
+    EXPECT_EQ(stat(Stat::bytes_copied), node.slots.moving_bytes());
+    act([&] { mosaic::testing::recite_plain_chain(ids.back()); });
+    ASSERT_EQ(recited.size(), 1000U);
+    for (std::size_t n = 0; n < recited.size(); ++n) EXPECT_EQ(recited[n], std::to_string(999 - n));
 }
 
 }  // namespace

@@ -12,8 +12,10 @@ set_target_properties(sweep PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_
 # Fixed seeds, in two halves that run side by side. Instrumented code is much slower.
 if(MOSAIC_SANITIZE)
     set(ranges "1 100" "101 200")
+    set(threaded_seeds 60)
 else()
     set(ranges "1 4000" "4001 8000")
+    set(threaded_seeds 400)
 endif()
 foreach(range IN LISTS ranges)
     separate_arguments(range)
@@ -21,5 +23,7 @@ foreach(range IN LISTS ranges)
     add_test(NAME simulation/seeds_${name} COMMAND sweep ${range})
     set_tests_properties(simulation/seeds_${name} PROPERTIES TIMEOUT 600 ENVIRONMENT ASAN_OPTIONS=abort_on_error=1)
 endforeach()
+add_test(NAME simulation/collector_threads COMMAND sweep 1 ${threaded_seeds} --threads)
+set_tests_properties(simulation/collector_threads PROPERTIES TIMEOUT 600 ENVIRONMENT ASAN_OPTIONS=abort_on_error=1)
 
 mosaic_unit_test(simulation_test SOURCES simulation_test.cpp LIBRARIES workload rapidcheck)

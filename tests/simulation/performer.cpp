@@ -37,8 +37,8 @@ int priority_from(std::uint8_t operand) {
 Held& slot_from(const Hands& hands, std::uint8_t operand) { return *hands.slots[operand % hands.slots.size()]; }
 
 bool are_streams_apart(const Held& left, const Held& right) {
-    const detail::Header& one = detail::Router::resolve(*detail::IdAccess::header(left.first));
-    const detail::Header& other = detail::Router::resolve(*detail::IdAccess::header(right.first));
+    const detail::Header& one = detail::current_node()->router.resolve(*detail::IdAccess::header(left.first));
+    const detail::Header& other = detail::current_node()->router.resolve(*detail::IdAccess::header(right.first));
     return &one != &other && !one.names_actor() && !other.names_actor();
 }
 

@@ -25,7 +25,9 @@ Script script_for(std::uint64_t seed) {
                   .stress = chance.one_in(5),
                   .check_leaks = !chance.one_in(4),
                   .width = static_cast<int>(chance.scale(16)),
-                  .steps = {}};
+                  .steps = {},
+                  .cycles = static_cast<detail::Cycles>(chance.below(detail::cycles_names.size())),
+                  .slots = static_cast<detail::SlotPolicy>(chance.below(detail::slots_names.size()))};
 
     // Each script favours some verbs and lacks others: a rare state needs the absence of what would undo it.
     std::vector<Verb> bag = {Verb::create, Verb::send, Verb::yield};
@@ -49,7 +51,8 @@ std::ostream& operator<<(std::ostream& out, const Script& script) {
         out << "{Verb::" << verb_names[static_cast<std::size_t>(step.verb)] << ", " << +step.first << ", "
             << +step.second << ", " << +step.third << "}, ";
     }
-    return out << "}}";
+    return out << "}, Cycles::" << detail::cycles_names[static_cast<std::size_t>(script.cycles)]
+               << ", SlotPolicy::" << detail::slots_names[static_cast<std::size_t>(script.slots)] << "}";
 }
 
 }  // namespace mosaic::testing

@@ -5,6 +5,8 @@
 #include <iosfwd>
 #include <vector>
 
+#include "runtime/collectors/choices.hpp"
+
 namespace mosaic::testing {
 
 enum class Verb : std::uint8_t {
@@ -43,6 +45,10 @@ struct Script {
     /// How many deliverable messages the workload tries to keep under way.
     int width = 1;
     std::vector<Step> steps;
+    detail::Cycles cycles = detail::default_cycles;
+    detail::SlotPolicy slots = detail::default_slots;
+    /// A real thread, so the seed no longer decides the whole run.
+    bool collector_thread = false;
 };
 
 /// The script that a sweep runs for this seed.

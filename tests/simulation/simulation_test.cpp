@@ -25,7 +25,9 @@ rc::Gen<Script> any_script() {
         rc::gen::noShrink(rc::gen::arbitrary<std::uint64_t>()), between(2, 8),
         rc::gen::element<std::uint32_t>(2U, 3U, 1U << 20U, std::numeric_limits<std::uint32_t>::max()),
         rc::gen::arbitrary<bool>(), rc::gen::arbitrary<bool>(), between(1, 8),
-        rc::gen::scale(4, rc::gen::container<std::vector<Step>>(step)));
+        rc::gen::scale(4, rc::gen::container<std::vector<Step>>(step)),
+        rc::gen::cast<detail::Cycles>(between<std::size_t>(0, detail::cycles_names.size() - 1)),
+        rc::gen::cast<detail::SlotPolicy>(between<std::size_t>(0, detail::slots_names.size() - 1)));
 }
 
 RC_GTEST_PROP(Workload, SatisfiesTheOracle, ()) {

@@ -1,5 +1,6 @@
-// usage: sweep FIRST LAST
+// usage: sweep FIRST LAST [--threads]
 // Tries the script of each seed, and stops at the first fault. It also fails if some rare path was never reached.
+// With --threads, each node has a real collector thread if the seed's policy can use one.
 #include <fmt/core.h>
 #include <unistd.h>
 
@@ -14,7 +15,7 @@
 
 namespace {
 
-constexpr unsigned seconds_per_seed = 60;
+constexpr unsigned seconds_per_seed = 30;
 
 /// Ready beforehand, because a signal handler cannot format it.
 std::array<char, 4096> replay_line{};
@@ -37,10 +38,11 @@ std::optional<std::uint64_t> parse_seed(std::string_view text) {
 }  // namespace
 
 int main(int argc, char** argv) {
-    const std::optional<std::uint64_t> first = argc == 3 ? parse_seed(argv[1]) : std::nullopt;
-    const std::optional<std::uint64_t> last = argc == 3 ? parse_seed(argv[2]) : std::nullopt;
+    const bool with_threads = argc == 4 && std::string_view(argv[3]) == "--threads";
+    const std::optional<std::uint64_t> first = argc == 3 || with_threads ? parse_seed(argv[1]) : std::nullopt;
+    const std::optional<std::uint64_t> last = first ? parse_seed(argv[2]) : std::nullopt;
     if (!first || !last || *first > *last) {
-        static_cast<void>(std::fputs("usage: sweep FIRST LAST\n", stderr));
+        static_cast<void>(std::fputs("usage: sweep FIRST LAST [--threads]\n", stderr));
         return 2;
     }
     for (const int signal : {SIGSEGV, SIGBUS, SIGABRT, SIGALRM})
@@ -48,11 +50,13 @@ int main(int argc, char** argv) {
 
     mosaic::testing::Coverage coverage;
     for (std::uint64_t seed = *first; seed - *first <= *last - *first; ++seed) {
-        const auto line =
-            fmt::format_to_n(replay_line.data(), replay_line.size(), "replay: {0} {1} {1}\n", argv[0], seed);
+        const auto line = fmt::format_to_n(replay_line.data(), replay_line.size(), "replay: {0} {1} {1}{2}\n", argv[0],
+                                           seed, with_threads ? " --threads" : "");
         replay_length = static_cast<std::size_t>(line.out - replay_line.data());
         alarm(seconds_per_seed);
-        const mosaic::testing::Verdict verdict = mosaic::testing::try_script(mosaic::testing::script_for(seed));
+        mosaic::testing::Script script = mosaic::testing::script_for(seed);
+        script.collector_thread = with_threads && mosaic::detail::can_use_thread(script.cycles);
+        const mosaic::testing::Verdict verdict = mosaic::testing::try_script(script);
         if (!verdict.fault.empty()) {
             static_cast<void>(std::fputs(fmt::format("seed {}: {}\n", seed, verdict.fault).c_str(), stderr));
             print_replay();

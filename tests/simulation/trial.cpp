@@ -18,7 +18,10 @@ detail::SimulationOptions options_for(const Script& script) {
     return {.seed = script.seed,
             .nodes = {.nodes = static_cast<detail::NodeId>(script.nodes),
                       .export_weight = script.export_weight,
-                      .check_leaks = script.check_leaks},
+                      .check_leaks = script.check_leaks,
+                      .cycles = script.cycles,
+                      .slots = script.slots,
+                      .collector_thread = script.collector_thread},
             .arguments = {},
             .stress = script.stress};
 }
@@ -66,6 +69,15 @@ private:
         return sum;
     }
 
+    [[nodiscard]] std::uint64_t barriers() const {
+        std::uint64_t sum = 0;
+        // The virtual clock stands still in a pause, so they are all in the first bucket.
+        for (const detail::Node* const node : simulation_.nodes()) {
+            sum += node->snapshot()[detail::StatLayout::bucket(detail::Phase::barrier, 0)];
+        }
+        return sum;
+    }
+
     [[nodiscard]] Coverage coverage() const {
         const detail::TrafficCounts& traffic = simulation_.traffic();
         return {{"weight exhausted", total(Stat::weight_exhausted)},
@@ -80,6 +92,12 @@ private:
                 {"creation overtaken by a third node", total(Stat::actors_expected)},
                 {"cycle collected", total(Stat::reclaimed_by_trace)},
                 {"mark-sweep in the middle of a copy", total(Stat::slide_collections)},
+                {"minor slide", total(Stat::minor_collections)},
+                {"major slide", total(Stat::major_collections)},
+                {"trace of the young", total(Stat::young_trace_collections)},
+                {"trace of one page", total(Stat::page_trace_collections)},
+                {"scan pass", total(Stat::scan_passes)},
+                {"barrier in the middle of a trace", barriers()},
                 {"message dropped with its stream", total(Stat::messages_dropped)},
                 {"header index reused", traffic.reused_indexes},
                 {"arguments split across frames", traffic.split_loads},

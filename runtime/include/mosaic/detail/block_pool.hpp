@@ -29,6 +29,8 @@ struct alignas(64) PoolPage {
     std::uint32_t live = 0;
     std::uint32_t carved = 0;  ///< Blocks past this many have never been touched.
     std::uint32_t number = 0;  ///< Its place in the pool's page table.
+    /// Set whenever the pool turns to this page to allocate. Only a trace clears it.
+    bool has_young = false;
     PoolPage* previous_with_room = nullptr;
     PoolPage* next_with_room = nullptr;
 };
@@ -72,6 +74,8 @@ public:
     [[nodiscard]] std::uint32_t page_numbers() const noexcept;
     /// Null if no page has that number now.
     [[nodiscard]] PoolPage* page(std::uint32_t number) const noexcept;
+    [[nodiscard]] std::size_t pages_in_use() const noexcept;
+    [[nodiscard]] bool allocates_from(const PoolPage& page) const noexcept { return &page == current_; }
     [[nodiscard]] std::size_t live_blocks() const noexcept;
 
 private:

@@ -90,6 +90,9 @@ constexpr ClassInfo describe_class(const char* name, std::span<const SlotInfo> s
                 static_cast<Slots*>(from)->~Slots();
             };
         }
+        bool moves_as_bytes = true;
+        for (const SlotInfo& slot : slots) moves_as_bytes = moves_as_bytes && slot.moves_as_bytes;
+        if (moves_as_bytes) info.relocate = nullptr;
     }
     if constexpr (!std::is_null_pointer_v<decltype(destructor)>) {
         info.finalize = [](void* block) { (static_cast<Slots*>(block)->*destructor)(); };

@@ -42,7 +42,7 @@ struct Header {
     std::uint16_t class_index;
     Kind kind;
     bool awaits_reclaim : 1;  ///< It is on the reclaimer's work list.
-    bool marked : 1;          ///< Only set during a trace.
+    bool old : 1;             ///< A trace of all objects has seen it.
     bool found_by_trace : 1;  ///< A trace found it to be garbage.
     bool weight_spilled : 1;  ///< Some of its exported weight is in the spill table.
     bool watched : 1;         ///< It has monitors.

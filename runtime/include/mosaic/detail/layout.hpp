@@ -89,6 +89,7 @@ struct IsAddress : std::bool_constant<std::is_pointer_v<T> || std::is_reference_
 template <class T>
 constexpr SlotInfo describe_slot(const char* name, std::size_t offset) {
     SlotInfo slot{name, offset, sizeof(T), count_adjacent_ids<T>(), nullptr, any_part<IsAddress, T>()};
+    slot.moves_as_bytes = std::is_trivially_copyable_v<T> || count_adjacent_ids<T>() != 0;
     if constexpr (holds_ids<T> && count_adjacent_ids<T>() == 0) {
         slot.visit_ids = [](void* value, const IdVisitor& visit) { visit_ids_in(*static_cast<T*>(value), visit); };
     }

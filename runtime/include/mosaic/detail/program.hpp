@@ -43,6 +43,8 @@ struct SlotInfo {
     void (*visit_ids)(void* slot, const IdVisitor& visit);
     /// Whether moving the block could leave this slot pointing into the old one.
     bool may_point_into_slots;
+    /// Whether copying its bytes and forgetting the old ones moves it.
+    bool moves_as_bytes = false;
 };
 
 struct ClassInfo {
