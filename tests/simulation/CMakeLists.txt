@@ -1,6 +1,6 @@
 find_package(rapidcheck REQUIRED)
 
-add_library(workload STATIC oracle.cpp performer.cpp script.cpp trial.cpp)
+add_library(workload STATIC oracle.cpp oracle_graph.cpp performer.cpp script.cpp steps.cpp trial.cpp)
 mosaic_translate(workload cell.mos)
 target_link_libraries(workload PUBLIC mosaic_simulator)
 set_target_properties(workload PROPERTIES UNITY_BUILD ${MOSAIC_UNITY})

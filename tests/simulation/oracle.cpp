@@ -1,23 +1,11 @@
+// Messages, replies and notices. oracle_graph.cpp has who is alive.
 #include "tests/simulation/oracle.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <utility>
 
 namespace mosaic::testing {
-namespace {
-
-std::size_t at(Tag tag) { return static_cast<std::size_t>(tag); }
-
-std::vector<Tag> tags_of(const std::vector<Holding>& holdings) {
-    std::vector<Tag> tags;
-    tags.reserve(holdings.size());
-    for (const Holding& holding : holdings) tags.push_back(holding.tag);
-    return tags;
-}
-
-}  // namespace
 
 void Oracle::fail(const std::string& fault) {
     if (fault_.empty()) fault_ = fault;
@@ -33,40 +21,90 @@ Tag Oracle::create_actor(int node, const std::vector<Tag>& carried) {
 
 Tag Oracle::create_stream(int node) {
     const auto tag = static_cast<Tag>(objects_.size());
-    objects_.push_back({.node = node, .leader = tag, .holdings = {}});
+    objects_.push_back({.node = node, .leader = tag});
     return tag;
 }
 
-Tag Oracle::send(int from_node, Tag target, int priority, const std::vector<Tag>& carried) {
-    undelivered_.emplace(letters_, Letter{from_node, target, priority, carried});
-    lanes_[{from_node, target, priority}].insert(letters_);
+Tag Oracle::create_reply_stream() {
+    const Tag tag = create_stream(unknown_node);
+    object(tag).promised = true;
+    return tag;
+}
+
+Tag Oracle::send(Letter letter) {
+    if (!letter.is_timed) lanes_[{letter.from_node, letter.target, letter.priority}].insert(letters_);
+    undelivered_.emplace(letters_, std::move(letter));
     return letters_++;
 }
 
+void Oracle::cancel(Tag message) {
+    const auto entry = undelivered_.find(message);
+    if (entry == undelivered_.end()) return fail(fmt::format("message {} is cancelled after it ran", message));
+    entry->second.is_cancelled = true;
+}
+
 bool Oracle::may_connect(Tag left, Tag right) const {
-    return object(left).leader == object(right).leader || !leads_to_actor(left) || !leads_to_actor(right);
+    const auto is_free = [&](Tag tag) { return !leader(tag).is_actor && !leader(tag).promised; };
+    return object(left).leader == object(right).leader || is_free(left) || is_free(right);
 }
 
 void Oracle::connect(Tag left, Tag right) {
-    if (leads_to_actor(right)) std::swap(left, right);
-    const Tag leader = object(left).leader;
-    const Tag follower = object(right).leader;
+    if (leader(right).is_actor || leader(right).promised) std::swap(left, right);
+    const Tag winner = object(left).leader;
+    const Tag loser = object(right).leader;
     for (Object& each : objects_) {
-        if (each.leader == follower) each.leader = leader;
+        if (each.leader == loser) each.leader = winner;
     }
 }
 
+void Oracle::answer(Tag message, std::optional<std::vector<Tag>> reply) { answers_.emplace(message, std::move(reply)); }
+
+void Oracle::answer_with_id(Tag reply_stream, Tag result) {
+    object(object(reply_stream).leader).promised = false;
+    connect(reply_stream, result);
+}
+
+void Oracle::await_reply(Tag actor, Tag message, bool has_timeout) { waits_[actor] = {message, has_timeout}; }
+
+bool Oracle::monitor(Tag watcher, Tag watched) {
+    return watches_.try_emplace({watcher, watched}, Watch::active).second;
+}
+
+void Oracle::unmonitor(Tag watcher, Tag watched) {
+    Watch& watch = watches_.at({watcher, watched});
+    if (watch == Watch::active) watch = Watch::withdrawn;
+}
+
+/// Whether the runtime must still have it.
+bool Oracle::is_kept(const Letter& letter) const {
+    return !letter.is_cancelled && !leader(letter.target).failed && !leader(letter.target).promised;
+}
+
 int Oracle::deliverable() const {
-    const auto is_deliverable = [&](const auto& entry) { return leads_to_actor(entry.second.target); };
-    return unconstructed_ + static_cast<int>(std::ranges::count_if(undelivered_, is_deliverable));
+    return unconstructed_ + static_cast<int>(std::ranges::count_if(undelivered_, [&](const auto& entry) {
+               const Letter& letter = entry.second;
+               return is_kept(letter) && is_sure_to_run(object(letter.target).leader);
+           }));
+}
+
+void Oracle::expect_ready(Tag actor, const std::vector<Tag>& carried) {
+    if (object(actor).destroyed || object(actor).failed) fail(fmt::format("actor {} runs after its end", actor));
+    if (waits_.contains(actor)) fail(fmt::format("actor {} runs a method while another awaits", actor));
+    for (const Tag tag : carried) {
+        if (leader(tag).destroyed) fail(fmt::format("actor {} gets an ID that leads to a freed actor", actor));
+    }
 }
 
 void Oracle::on_constructed(Tag actor, int node, const std::vector<Tag>& carried) {
     Object& model = object(actor);
     if (std::exchange(model.constructed, true)) return fail(fmt::format("actor {} is constructed twice", actor));
     --unconstructed_;
-    if (model.node != node) fail(fmt::format("actor {} is on node {}, not {}", actor, node, model.node));
-    if (tags_of(model.holdings) != carried) fail(fmt::format("actor {} got other arguments than it was given", actor));
+    const int planned = std::exchange(model.node, node);
+    if (planned != node && planned != unknown_node) fail(fmt::format("actor {} is on the wrong node", actor));
+    if (!std::ranges::equal(model.holdings, carried, {}, &Holding::tag)) {
+        fail(fmt::format("actor {} got other arguments than it was given", actor));
+    }
+    expect_ready(actor, carried);
 }
 
 void Oracle::on_delivered(Tag message, Tag actor, const std::vector<Tag>& carried) {
@@ -74,132 +112,80 @@ void Oracle::on_delivered(Tag message, Tag actor, const std::vector<Tag>& carrie
     if (entry == undelivered_.end()) return fail(fmt::format("message {} arrives twice", message));
     const Letter letter = std::move(entry->second);
     undelivered_.erase(entry);
+    if (letter.is_cancelled) fail(fmt::format("message {} runs though it was cancelled", message));
     if (object(letter.target).leader != actor) fail(fmt::format("message {} reaches the wrong actor", message));
-    if (object(actor).destroyed) fail(fmt::format("message {} reaches actor {} after its end", message, actor));
     if (letter.carried != carried) fail(fmt::format("message {} has other arguments than it was given", message));
+    expect_ready(actor, carried);
+    if (letter.is_timed) return;
     std::set<Tag>& lane = lanes_[{letter.from_node, letter.target, letter.priority}];
     if (*lane.begin() != message) fail(fmt::format("message {} overtakes message {}", message, *lane.begin()));
     lane.erase(message);
 }
 
-void Oracle::set_holdings(Tag actor, std::vector<Holding> holdings) { object(actor).holdings = std::move(holdings); }
-
-std::vector<Tag> Oracle::vertices() const {
-    std::vector<Tag> vertex_of(objects_.size());
-    std::vector<Tag> first_stream(objects_.size(), no_tag);
-    for (Tag tag = 0; at(tag) < objects_.size(); ++tag) {
-        Tag& first = first_stream[at(object(tag).leader)];
-        if (!is_actor(tag) && first == no_tag) first = tag;
-        vertex_of[at(tag)] = is_actor(tag) ? tag : first;
+void Oracle::on_reply(Tag actor, Ending ending, const std::vector<Tag>& carried) {
+    const Wait wait = waits_.extract(actor).mapped();
+    const auto answer = answers_.find(wait.message);
+    const auto letter = undelivered_.find(wait.message);
+    const Object* const end = letter != undelivered_.end() ? &leader(letter->second.target) : nullptr;
+    bool is_right = false;
+    switch (ending) {
+    case Ending::value: is_right = answer != answers_.end() && answer->second == carried; break;
+    case Ending::exception:
+        is_right = answer != answers_.end() ? !answer->second : end != nullptr && end->promised;
+        break;
+    case Ending::failed_actor: is_right = end != nullptr && (end->failed || end->promised); break;
+    case Ending::unconnected: is_right = end != nullptr && !end->is_actor; break;
+    case Ending::timeout: is_right = wait.has_timeout; break;
     }
-    return vertex_of;
+    if (!is_right) fail(fmt::format("request {} ends in a way that nothing caused", wait.message));
+    expect_ready(actor, carried);
 }
 
-Oracle::Graph Oracle::graph(const std::vector<Tag>& vertex_of) const {
-    constexpr int several_nodes = -1;
-    std::vector<int> node_of(objects_.size());
-    for (Tag tag = 0; at(tag) < objects_.size(); ++tag) {
-        int& node = node_of[at(vertex_of[at(tag)])];
-        node = vertex_of[at(tag)] == tag || node == object(tag).node ? object(tag).node : several_nodes;
+void Oracle::on_collected(Tag actor) {
+    const Wait wait = waits_.extract(actor).mapped();
+    for (const Tag tag : wait.garbage) {
+        if (!object(tag).destroyed) fail(fmt::format("actor {} was garbage at collect(), and is still there", tag));
     }
+}
 
-    Graph edges(objects_.size());
-    const auto add = [&](Tag holder, const Holding& held) {
-        const Tag from = vertex_of[at(holder)];
-        const Tag to = vertex_of[at(held.tag)];
-        const bool is_local = node_of[at(from)] == node_of[at(to)] && node_of[at(from)] != several_nodes;
-        edges[at(from)].push_back({to, is_local && !held.hidden});
-    };
-    for (Tag tag = 0; at(tag) < objects_.size(); ++tag) {
-        if (!is_actor(tag) && leads_to_actor(tag)) add(tag, {object(tag).leader, false});
-        if (object(tag).destroyed) continue;
-        for (const Holding& held : object(tag).holdings) add(tag, held);
+void Oracle::on_down(Tag watcher, Tag watched) {
+    const auto watch = watches_.find({watcher, watched});
+    if (watch == watches_.end() || !object(watched).failed ||
+        std::exchange(watch->second, Watch::noticed) == Watch::noticed) {
+        fail(fmt::format("actor {} gets a notice that is not due", watcher));
     }
     for (const auto& [message, letter] : undelivered_) {
-        for (const Tag carried : letter.carried) add(letter.target, {carried, false});
-    }
-    return edges;
-}
-
-std::vector<Tag> Oracle::roots(const std::vector<Tag>& vertex_of) const {
-    std::vector<Tag> tags;
-    for (const auto& [node, tag] : globals_) {
-        if (tag != no_tag) tags.push_back(vertex_of[at(tag)]);
-    }
-    for (Tag tag = 0; at(tag) < objects_.size(); ++tag) {
-        if (is_actor(tag) && !object(tag).constructed) tags.push_back(tag);
-    }
-    for (const auto& [message, letter] : undelivered_) {
-        if (leads_to_actor(letter.target)) tags.push_back(vertex_of[at(letter.target)]);
-    }
-    return tags;
-}
-
-std::vector<bool> Oracle::reachable(const Graph& graph, std::vector<Tag> from) {
-    std::vector<bool> seen(graph.size());
-    while (!from.empty()) {
-        const Tag tag = from.back();
-        from.pop_back();
-        if (seen[at(tag)]) continue;
-        seen[at(tag)] = true;
-        for (const Edge& edge : graph[at(tag)]) from.push_back(edge.to);
-    }
-    return seen;
-}
-
-void Oracle::on_destroyed(Tag actor) {
-    if (!torn_down_) {
-        const std::vector<Tag> vertex_of = vertices();
-        if (reachable(graph(vertex_of), roots(vertex_of))[at(actor)]) {
-            fail(fmt::format("actor {} is freed while it is reachable", actor));
+        if (letter.sender == watched && letter.target == watcher && letter.priority == 0 && !letter.is_timed) {
+            fail(fmt::format("a notice overtakes message {}", message));
         }
     }
-    if (std::exchange(object(actor).destroyed, true)) fail(fmt::format("actor {} is freed twice", actor));
+    expect_ready(watcher, {watched});
 }
 
 void Oracle::on_teardown() {
     torn_down_ = true;
     if (deliverable() != 0) fail("the program ends while a message or constructor has yet to run");
-}
-
-void Oracle::check_garbage_is_gone(bool traced, std::size_t live_streams) {
-    const std::vector<Tag> vertex_of = vertices();
-    const Graph edges = graph(vertex_of);
-    const std::vector<bool> held = reachable(edges, roots(vertex_of));
-
-    // Besides what globals hold, only what hangs on a cycle that no collector promises to find may be left.
-    std::vector<std::vector<bool>> reach(edges.size());
-    std::vector<Tag> excused = roots(vertex_of);
-    for (Tag from = 0; at(from) < edges.size(); ++from) {
-        for (const Edge& edge : edges[at(from)]) {
-            if (traced && edge.traceable) continue;
-            if (reach[at(edge.to)].empty()) reach[at(edge.to)] = reachable(edges, {edge.to});
-            if (reach[at(edge.to)][at(from)]) excused.push_back(from);
+    for (const auto& [pair, watch] : watches_) {
+        const auto [watcher, watched] = pair;
+        if (watch == Watch::active && object(watched).failed && !object(watcher).failed && !waits_.contains(watcher)) {
+            fail(fmt::format("actor {} never hears of the failure of actor {}", watcher, watched));
         }
     }
-    const std::vector<bool> may_live = reachable(edges, excused);
-
-    std::size_t excused_streams = 0;
-    for (Tag tag = 0; at(tag) < objects_.size(); ++tag) {
-        const std::size_t vertex = at(vertex_of[at(tag)]);
-        leak_is_possible_ = leak_is_possible_ || (may_live[vertex] && !held[vertex]);
-        if (!is_actor(tag)) {
-            excused_streams += static_cast<std::size_t>(may_live[vertex]);
-        } else if (!object(tag).destroyed) {
-            if (!may_live[vertex]) fail(fmt::format("actor {} is garbage, and is never freed", tag));
-            leak_is_certain_ = leak_is_certain_ || !held[vertex];
+    for (const auto& [actor, wait] : waits_) {
+        const auto letter = undelivered_.find(wait.message);
+        if (wait.has_timeout || letter == undelivered_.end() || leader(letter->second.target).failed) {
+            fail(fmt::format("actor {} still awaits what should have come or failed", actor));
         }
     }
-    if (live_streams > excused_streams) fail("a stream is garbage, and is never freed");
 }
 
-void Oracle::on_end(std::optional<bool> leak_reported) {
+void Oracle::on_end(std::optional<bool> leak_reported, bool deadlock_reported) {
     if (!torn_down_) return fail("the program ends without being declared over");
-    for (Tag tag = 0; at(tag) < objects_.size(); ++tag) {
-        if (is_actor(tag) && !object(tag).destroyed) fail(fmt::format("actor {}'s destructor never runs", tag));
-    }
+    const auto is_left = [](const Object& each) { return each.is_actor && !each.destroyed; };
+    if (std::ranges::any_of(objects_, is_left)) fail("an actor's destructor never runs");
+    if (deadlock_reported == waits_.empty()) fail("the report of a deadlock is missing or wrong");
     if (leak_reported == true && !leak_is_possible_) fail("a leak is reported, and there is none");
-    if (leak_reported == false && leak_is_certain_) fail("there is a leak, and none is reported");
+    if (leak_reported == false && leak_is_certain_ && waits_.empty()) fail("there is a leak, and none is reported");
 }
 
 }  // namespace mosaic::testing

@@ -3,18 +3,21 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <map>
 #include <optional>
 #include <set>
 #include <string>
 #include <tuple>
+#include <utility>
 #include <vector>
 
 namespace mosaic::testing {
 
-/// Stands for an actor, a stream or a message. They are numbered apart from messages, each from 0.
+/// Stands for an actor or a stream, or for a message. Each of the two kinds is numbered from 0.
 using Tag = int;
 inline constexpr Tag no_tag = -1;
+inline constexpr int unknown_node = -1;
 
 struct Holding {
     Tag tag = no_tag;
@@ -22,23 +25,66 @@ struct Holding {
     bool hidden = false;
 };
 
+struct Letter {
+    Tag sender = no_tag;
+    int from_node = 0;
+    Tag target = no_tag;
+    int priority = 0;
+    std::vector<Tag> carried{};
+    /// For a request with a reply of ID type.
+    Tag reply_stream = no_tag;
+    /// A timer's message has no promised place in the order.
+    bool is_timed = false;
+    bool is_cancelled = false;
+};
+
+/// How a wait for a reply ended.
+enum class Ending : std::uint8_t { value, exception, failed_actor, unconnected, timeout };
+
 class Oracle {
 public:
+    // What the workload does.
+
     /// Its constructor is on its way, with these IDs.
     Tag create_actor(int node, const std::vector<Tag>& carried);
     Tag create_stream(int node);
-    Tag send(int from_node, Tag target, int priority, const std::vector<Tag>& carried);
+    /// A stream that a method's reply is going to connect, unless that fails.
+    Tag create_reply_stream();
+    Tag send(Letter letter);
+    void cancel(Tag message);
 
-    /// Whether that would not join two different actors.
+    /// Whether that would not join two different actors, now or when a reply comes.
     [[nodiscard]] bool may_connect(Tag left, Tag right) const;
     void connect(Tag left, Tag right);
     [[nodiscard]] bool is_actor(Tag tag) const { return object(tag).is_actor; }
 
+    /// Whether it is an actor that a message sent now is sure to run on, as far as can be known.
+    [[nodiscard]] bool is_sure_to_run(Tag tag) const {
+        return is_actor(tag) && !object(tag).failed && !waits_.contains(tag);
+    }
+
+    /// `reply` is empty for an exception.
+    void answer(Tag message, std::optional<std::vector<Tag>> reply);
+    void answer_with_id(Tag reply_stream, Tag result);
+    void fail_actor(Tag actor) { object(actor).failed = true; }
+    void await_reply(Tag actor, Tag message, bool has_timeout);
+    void await_collection(Tag actor);
+
+    /// Returns false, and does nothing, if that pair has been monitored before.
+    bool monitor(Tag watcher, Tag watched);
+    void unmonitor(Tag watcher, Tag watched);
+
+    /// At the end of each method, and before it awaits: all that the actor now holds.
+    void set_holdings(Tag actor, std::vector<Holding> holdings) { object(actor).holdings = std::move(holdings); }
+    void set_global(int node, Tag tag) { globals_[node] = tag; }
+
+    // What the workload sees.
+
     void on_constructed(Tag actor, int node, const std::vector<Tag>& carried);
     void on_delivered(Tag message, Tag actor, const std::vector<Tag>& carried);
-    /// At the end of each method: all that the actor now holds.
-    void set_holdings(Tag actor, std::vector<Holding> holdings);
-    void set_global(int node, Tag tag) { globals_[node] = tag; }
+    void on_reply(Tag actor, Ending ending, const std::vector<Tag>& carried);
+    void on_collected(Tag actor);
+    void on_down(Tag watcher, Tag watched);
     void on_destroyed(Tag actor);
 
     /// The program was declared over.
@@ -46,7 +92,7 @@ public:
     /// `traced` says whether cycles within a node have to be gone too.
     void check_garbage_is_gone(bool traced, std::size_t live_streams);
     /// `leak_reported` is empty if leaks were not checked.
-    void on_end(std::optional<bool> leak_reported);
+    void on_end(std::optional<bool> leak_reported, bool deadlock_reported);
 
     /// Constructors and messages that are sure to run.
     [[nodiscard]] int deliverable() const;
@@ -61,18 +107,27 @@ private:
         int node = 0;
         /// The tag that stands for all that is connected with this: the actor, if there is one.
         Tag leader = no_tag;
-        bool constructed = false;
-        bool destroyed = false;
         /// Before it is constructed, what its constructor carries.
-        std::vector<Holding> holdings;
+        std::vector<Holding> holdings{};
+        bool constructed = false;
+        bool failed = false;
+        bool destroyed = false;
+        /// For a leader: it is waiting for a reply, or that reply has failed and it drops what it is sent.
+        bool promised = false;
     };
 
-    struct Letter {
-        int from_node;
-        Tag target;
-        int priority;
-        std::vector<Tag> carried;
+    struct Wait {
+        /// `no_tag` for a collection.
+        Tag message = no_tag;
+        bool has_timeout = false;
+        std::vector<Tag> garbage{};
     };
+
+    enum class Watch : std::uint8_t { active, withdrawn, noticed };
+
+    /// Some references may be gone already, as with a message that may have been dropped. What only those lead to may
+    /// be freed, but need not be.
+    enum class Sureness : std::uint8_t { certain, possible };
 
     /// Its vertices are tags. A set of connected streams is one vertex, since which points to which is not promised.
     struct Edge {
@@ -80,16 +135,25 @@ private:
         /// Whether a node's own trace can see all of it.
         bool traceable;
     };
-    using Graph = std::vector<std::vector<Edge>>;
+    struct Graph {
+        std::vector<Tag> vertex_of;
+        std::vector<std::vector<Edge>> edges;
+        std::vector<Tag> roots;
+
+        [[nodiscard]] std::vector<bool> reachable(std::vector<Tag> from) const;
+        /// Besides what is reachable, that which hangs on a cycle that no collector promises to find.
+        [[nodiscard]] std::vector<bool> excused(bool traced) const;
+    };
 
     [[nodiscard]] const Object& object(Tag tag) const { return objects_.at(static_cast<std::size_t>(tag)); }
     Object& object(Tag tag) { return objects_.at(static_cast<std::size_t>(tag)); }
-    [[nodiscard]] bool leads_to_actor(Tag tag) const { return is_actor(object(tag).leader); }
+    [[nodiscard]] const Object& leader(Tag tag) const { return object(object(tag).leader); }
+    [[nodiscard]] bool is_kept(const Letter& letter) const;
+    void expect_ready(Tag actor, const std::vector<Tag>& carried);
 
-    [[nodiscard]] std::vector<Tag> vertices() const;
-    [[nodiscard]] Graph graph(const std::vector<Tag>& vertex_of) const;
-    [[nodiscard]] std::vector<Tag> roots(const std::vector<Tag>& vertex_of) const;
-    static std::vector<bool> reachable(const Graph& graph, std::vector<Tag> from);
+    // oracle_graph.cpp
+    [[nodiscard]] Graph graph(Sureness sureness) const;
+    [[nodiscard]] std::vector<Tag> roots(Sureness sureness) const;
 
     std::vector<Object> objects_;
     std::map<Tag, Letter> undelivered_;
@@ -97,6 +161,12 @@ private:
     int unconstructed_ = 0;
     /// The undelivered messages of each sending node, ID and priority, which are promised to arrive in order.
     std::map<std::tuple<int, Tag, int>, std::set<Tag>> lanes_;
+    /// By request. Empty for an exception.
+    std::map<Tag, std::optional<std::vector<Tag>>> answers_;
+    /// By the actor that awaits.
+    std::map<Tag, Wait> waits_;
+    /// By watcher and watched.
+    std::map<std::pair<Tag, Tag>, Watch> watches_;
     std::map<int, Tag> globals_;
     bool torn_down_ = false;
     bool leak_is_certain_ = false;

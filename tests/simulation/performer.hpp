@@ -1,39 +1,22 @@
 #pragma once
 
-#include <array>
 #include <cstdint>
 #include <map>
 #include <set>
 #include <string>
 #include <tuple>
-#include <utility>
 #include <vector>
 
-#include <mosaic/object.hpp>
-
-#include "tests/simulation/oracle.hpp"
+#include "runtime/host.hpp"
+#include "tests/simulation/peers.hpp"
 #include "tests/simulation/script.hpp"
 
 namespace mosaic::testing {
 
-/// An ID, and one more than the oracle's tag for it, so that an empty one is nil in both.
-using Held = std::pair<object, Tag>;
-using Carried = std::vector<Held>;
+/// Every exception that the workload throws on purpose starts with this.
+inline constexpr const char* planned = "planned";
 
-/// The running actor's slots.
-struct Hands {
-    Held self;
-    const std::string& label;
-    std::array<Held*, 6> slots;
-    Held* hidden;
-};
-
-// Defined in cell.mos.
-object create_cell(int node, int priority, Tag tag, Carried carried);
-object open_cell_stream();
-void send_to_cell(const object& target, int priority, Tag message, Carried carried, int errand);
-
-/// Acts out a script through the cells' methods, and tells the oracle all that it does and sees.
+/// Acts out a script through the actors' methods, and tells the oracle all that it does and sees.
 class Performer {
 public:
     Performer(const Script& script, Oracle& oracle);
@@ -41,49 +24,70 @@ public:
     Performer& operator=(const Performer&) = delete;
     ~Performer();
 
+    // performer.cpp: what the actors report.
     void begin();
     void on_constructed(const Hands& hands, Carried carried);
     void on_message(const Hands& hands, Tag message, Carried carried, int errand);
+    Carried on_ask(const Hands& hands, Tag message, Carried carried);
+    object on_refer(const Hands& hands, Tag message, Carried carried, Tag reply_stream);
+    /// `failure` is empty for a value.
+    void on_reply(const Hands& hands, Carried carried, const std::string& failure);
+    void on_collected(const Hands& hands);
+    void on_down(const Hands& hands, const object& who);
     void on_destroyed(Tag tag, const std::string& label);
 
     /// Must be called while the nodes still exist.
-    void drop_globals() { globals_.clear(); }
+    void drop_globals();
 
-    /// How often a node connected two streams that it still took to be apart, after another node had connected them
-    /// the other way round.
-    [[nodiscard]] std::uint64_t opposite_connects() const noexcept { return opposite_connects_; }
+    /// How often each thing that only the workload can see has happened.
+    [[nodiscard]] const std::map<std::string, std::uint64_t>& sightings() const noexcept { return sightings_; }
 
 private:
+    /// What a message's receiver is to do. Past `rally_end` it counts strokes.
+    enum Errand : std::uint8_t { no_errand, connect_arguments, keep_argument, only_look, throw_up, rally_end };
+
     /// What one method has to work with.
     struct Turn {
         const Hands& hands;
-        /// Arguments and new IDs, which go when the method ends.
+        /// Arguments and new IDs, which go when the method ends or awaits.
         Carried loose;
     };
 
     void check_arrivals(const Hands& hands, const Carried& carried);
     void return_stroke(const Hands& hands, Tag message, const Carried& carried, int errand);
     void take_turn(Turn turn);
-    /// Returns false to end the method.
+    void finish_turn(Turn& turn);
+
+    // steps.cpp: what the script does. Those that return a bool return false to end the turn.
     bool perform(Turn& turn, const Step& step);
-    void keep_going(Turn& turn);
-    void report_holdings(const Hands& hands);
+    void perform_pattern(Turn& turn, const Step& step);
+    bool ask(Turn& turn, const Step& step);
+    void use_timer(Turn& turn, const Step& step);
+    void watch(Turn& turn, const Step& step);
 
     Held pick(Turn& turn, std::uint8_t operand);
     Carried pick_some(Turn& turn, std::uint8_t operand);
     Held create(int node, int priority, Carried carried);
     Held open_stream();
+    [[nodiscard]] Letter letter_to(const Held& target, int priority, const Carried& carried) const;
     void send(const Held& target, int priority, Carried carried, int errand);
     void connect(const Held& left, const Held& right);
+    static int here();
 
     const Script& script_;
     Oracle& oracle_;
     std::size_t next_step_ = 0;
+    /// Whether the script has any use for actors that await.
+    bool awaits_;
+    Tag running_ = no_tag;
+    /// By node.
     std::vector<Held> globals_;
+    std::vector<std::pair<timer, Tag>> last_timers_;
+    std::map<Tag, detail::Instant> due_;
     std::map<Tag, std::size_t> hashes_;
     /// Left, right, and the node that connected them.
     std::set<std::tuple<Tag, Tag, int>> connects_;
-    std::uint64_t opposite_connects_ = 0;
+    std::map<std::string, std::uint64_t> sightings_;
 };
 
 /// The one that exists.

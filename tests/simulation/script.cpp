@@ -10,9 +10,9 @@ namespace mosaic::testing {
 namespace {
 
 constexpr auto verbs = static_cast<std::size_t>(Verb::count);
-constexpr std::array<const char*, verbs> verb_names = {"create", "open_stream", "send",    "burst",        "store",
-                                                       "move",   "drop",        "forward", "make_cycle",   "connect",
-                                                       "duel",   "rally",       "hide",    "store_global", "yield"};
+constexpr std::array<const char*, verbs> verb_names = {
+    "create", "open_stream", "send", "burst",        "store", "move",  "drop",  "forward", "make_cycle", "connect",
+    "duel",   "rally",       "hide", "store_global", "ask",   "refer", "timer", "watch",   "collect",    "yield"};
 
 }  // namespace
 
@@ -33,8 +33,10 @@ Script script_for(std::uint64_t seed) {
     std::vector<Verb> bag = {Verb::create, Verb::send, Verb::yield};
     for (std::size_t index = 0; index < verbs; ++index) {
         const auto verb = static_cast<Verb>(index);
-        const bool pins_garbage = verb == Verb::hide || verb == Verb::store_global;
-        if (!chance.one_in(pins_garbage ? 2 : 4)) bag.insert(bag.end(), chance.scale(pins_garbage ? 2 : 8), verb);
+        const bool is_disruptive = verb >= Verb::hide && verb != Verb::yield;
+        if (chance.one_in(is_disruptive ? 2 : 4)) continue;
+        const bool is_rare = verb == Verb::hide || verb == Verb::store_global || verb == Verb::collect;
+        bag.insert(bag.end(), chance.scale(is_rare ? 2 : 8), verb);
     }
     // Short methods leave time for things to die and for frames to cross between the steps.
     bag.insert(bag.end(), chance.scale(bag.size()), Verb::yield);

@@ -24,6 +24,11 @@ enum class Verb : std::uint8_t {
     rally,  ///< Two actors pass a stream to and fro. They send through it, keep it, drop it and connect it.
     hide,   ///< An ID into a slot that no layout table sees.
     store_global,
+    ask,    ///< A request, perhaps with a timeout. A method that can await does.
+    refer,  ///< A request whose reply is an ID.
+    timer,  ///< Sets one, or cancels the node's last.
+    watch,  ///< Monitors an actor or stops, and may make it fail.
+    collect,
     yield,  ///< Ends the method.
     count,
 };

@@ -2,6 +2,7 @@
 #include <rapidcheck.h>
 #include <rapidcheck/gtest.h>
 
+#include <cstdlib>
 #include <limits>
 #include <set>
 
@@ -10,6 +11,9 @@
 
 namespace mosaic::testing {
 namespace {
+
+/// The same cases each time, unless the user asks for others.
+[[maybe_unused]] const int seed_fixed = setenv("RC_PARAMS", "seed=1", 0);
 
 rc::Gen<std::uint8_t> any_operand() { return rc::gen::resize(rc::kNominalSize, rc::gen::arbitrary<std::uint8_t>()); }
 
@@ -89,9 +93,9 @@ TEST(Oracle, ExcusesOnlyTheCyclesThatNoCollectorPromises) {
 
 TEST(Oracle, ObjectsToOvertakingOnlyWithinOnePriority) {
     Oracle oracle = two_actors(1);
-    const Tag first = oracle.send(0, 1, 0, {});
-    const Tag second = oracle.send(0, 1, 0, {});
-    oracle.on_delivered(oracle.send(0, 1, 5, {}), 1, {});
+    const Tag first = oracle.send({.target = 1});
+    const Tag second = oracle.send({.target = 1});
+    oracle.on_delivered(oracle.send({.target = 1, .priority = 5}), 1, {});
     EXPECT_EQ(oracle.fault(), "");
     oracle.on_delivered(second, 1, {});
     EXPECT_EQ(oracle.fault(), "message 1 overtakes message " + std::to_string(first));

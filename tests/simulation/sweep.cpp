@@ -15,7 +15,7 @@
 
 namespace {
 
-constexpr unsigned seconds_per_seed = 30;
+constexpr unsigned seconds_per_seed = 60;
 
 /// Ready beforehand, because a signal handler cannot format it.
 std::array<char, 4096> replay_line{};

@@ -39,8 +39,8 @@ public:
     Verdict run() {
         try {
             const int status = simulation_.run();
-            oracle_.on_end(script_.check_leaks ? std::optional(leak_reported_) : std::nullopt);
-            if (status != (leak_reported_ ? 1 : 0)) oracle_.fail("the status is " + std::to_string(status));
+            oracle_.on_end(script_.check_leaks ? std::optional(leak_reported_) : std::nullopt, deadlock_reported_);
+            if (status != (anything_reported_ ? 1 : 0)) oracle_.fail("the status is " + std::to_string(status));
         } catch (const detail::SimulationFault& fault) {
             oracle_.fail(fault.what());
         }
@@ -58,7 +58,9 @@ private:
     void report(std::string_view text) override {
         const bool is_leak = text.starts_with("leak on node") && text.find("weight") == std::string_view::npos;
         leak_reported_ = leak_reported_ || is_leak;
-        if (!is_leak) oracle_.fail(std::string(text));
+        deadlock_reported_ = deadlock_reported_ || text.starts_with("deadlock");
+        anything_reported_ = true;
+        if (!is_leak && !text.starts_with("deadlock") && !text.ends_with(planned)) oracle_.fail(std::string(text));
     }
 
     [[noreturn]] void exit(int /*status*/) override { std::abort(); }
@@ -80,30 +82,35 @@ private:
 
     [[nodiscard]] Coverage coverage() const {
         const detail::TrafficCounts& traffic = simulation_.traffic();
-        return {{"weight exhausted", total(Stat::weight_exhausted)},
-                {"weight spilled from a counter", total(Stat::weight_spilled)},
-                {"ID came home", total(Stat::ids_came_home)},
-                {"re-import while a release is in flight", traffic.reimports},
-                {"opposite connects", performer_.opposite_connects()},
-                {"stream bound to a remote stream", total(Stat::streams_bound_to_remote_streams)},
-                {"route shortened", total(Stat::routes_shortened)},
-                {"shortening with messages on the old route", total(Stat::routes_fenced)},
-                {"shortcut cleared before it is forgotten", total(Stat::shortcuts_fenced)},
-                {"creation overtaken by a third node", total(Stat::actors_expected)},
-                {"cycle collected", total(Stat::reclaimed_by_trace)},
-                {"mark-sweep in the middle of a copy", total(Stat::slide_collections)},
-                {"minor slide", total(Stat::minor_collections)},
-                {"major slide", total(Stat::major_collections)},
-                {"trace of the young", total(Stat::young_trace_collections)},
-                {"trace of one page", total(Stat::page_trace_collections)},
-                {"scan pass", total(Stat::scan_passes)},
-                {"barrier in the middle of a trace", barriers()},
-                {"message dropped with its stream", total(Stat::messages_dropped)},
-                {"header index reused", traffic.reused_indexes},
-                {"arguments split across frames", traffic.split_loads},
-                {"two nodes dialled each other", simulation_.links().crossed_dials},
-                {"trace on the clock as the program ends", total(Stat::items_after_the_end)},
-                {"leak reported", static_cast<std::uint64_t>(leak_reported_)}};
+        Coverage counts{{"weight exhausted", total(Stat::weight_exhausted)},
+                        {"weight spilled from a counter", total(Stat::weight_spilled)},
+                        {"ID came home", total(Stat::ids_came_home)},
+                        {"re-import while a release is in flight", traffic.reimports},
+
+                        {"stream bound to a remote stream", total(Stat::streams_bound_to_remote_streams)},
+                        {"route shortened", total(Stat::routes_shortened)},
+                        {"shortening with messages on the old route", total(Stat::routes_fenced)},
+                        {"shortcut cleared before it is forgotten", total(Stat::shortcuts_fenced)},
+                        {"creation overtaken by a third node", total(Stat::actors_expected)},
+                        {"cycle collected", total(Stat::reclaimed_by_trace)},
+                        {"mark-sweep in the middle of a copy", total(Stat::slide_collections)},
+                        {"minor slide", total(Stat::minor_collections)},
+                        {"major slide", total(Stat::major_collections)},
+                        {"trace of the young", total(Stat::young_trace_collections)},
+                        {"trace of one page", total(Stat::page_trace_collections)},
+                        {"scan pass", total(Stat::scan_passes)},
+                        {"barrier in the middle of a trace", barriers()},
+                        {"message dropped with its stream", total(Stat::messages_dropped)},
+                        {"header index reused", traffic.reused_indexes},
+                        {"arguments split across frames", traffic.split_loads},
+                        {"two nodes dialled each other", simulation_.links().crossed_dials},
+                        {"trace on the clock as the program ends", total(Stat::items_after_the_end)},
+                        {"leak reported", static_cast<std::uint64_t>(leak_reported_)},
+                        {"deadlock reported", static_cast<std::uint64_t>(deadlock_reported_)},
+                        {"stream opened on another node", traffic.of<detail::Open>()},
+                        {"load reported for @anywhere", traffic.of<detail::Pressure>()}};
+        counts.insert(performer_.sightings().begin(), performer_.sightings().end());
+        return counts;
     }
 
     const Script& script_;
@@ -111,6 +118,8 @@ private:
     Performer performer_;
     detail::Simulation simulation_;
     bool leak_reported_ = false;
+    bool deadlock_reported_ = false;
+    bool anything_reported_ = false;
 };
 
 }  // namespace
