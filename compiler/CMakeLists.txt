@@ -6,6 +6,8 @@ add_library(mosaic_compiler STATIC
     awaits.cpp
     checks.cpp
     conformance.cpp
+    cpp_messages.cpp
+    cpp_wording.cpp
     declarator.cpp
     diagnostics.cpp
     emitter.cpp

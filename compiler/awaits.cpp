@@ -154,7 +154,7 @@ private:
         const bool is_for = tokens_[keyword].is("for");
         if (is_for && first.end == all.end) first.begin = std::min(find(all, ":") + 1, all.end);
         const Form form = tokens_[keyword].is("while") ? Form::loop : Form::other;
-        plan({form, number, {keyword, end}, {}}, first, first.end < all.end);
+        plan({form, number, {keyword, end}, {}}, first);
         for (TokenIndex at = first.end + 1; at < all.end;) {
             const TokenRange part{at, find({at, all.end}, ";")};
             keep_in_place(part, is_for ? "the later parts of a 'for'" : "a condition that follows an initialiser");
@@ -178,15 +178,15 @@ private:
             lifter_.refuse(expression, "'await' cannot be in the declaration of a static or constant variable");
         } else {
             const Form form = !is_sole && starts_variable(tokens_, first) ? Form::declaration : Form::other;
-            plan({form, lifter_.take_number(), {begin, end}, {}}, expression, true);
+            plan({form, lifter_.take_number(), {begin, end}, {}}, expression);
         }
         return end;
     }
 
     /// What follows a comma may depend on what comes before it, so only the first part can be lifted.
-    void plan(LiftedStatement statement, TokenRange expression, bool may_have_parts) {
+    void plan(LiftedStatement statement, TokenRange expression) {
         if (!lifter_.awaits(expression)) return;
-        const TokenRange first{expression.begin, may_have_parts ? find(expression, ",") : expression.end};
+        const TokenRange first{expression.begin, find(expression, ",")};
         if (in_handler_ || crosses_condition(statement.range, first)) {
             keep_in_place(first, "a statement that an '#if' divides");
         } else if (is_in_macro_call(first) && lifter_.is_plain(first)) {
@@ -243,7 +243,8 @@ private:
     /// Those of headers are known only by the custom of capitals.
     [[nodiscard]] bool is_macro(TokenIndex at) const {
         const std::string_view name = tokens_[at].text;
-        const bool has_only_capitals = name.find_first_not_of("ABCDEFGHIJKLMNOPQRSTUVWXYZ_0123456789") == name.npos;
+        const bool has_only_capitals =
+            name.find_first_not_of("ABCDEFGHIJKLMNOPQRSTUVWXYZ_0123456789") == std::string_view::npos;
         return tokens_[at].is_name() && (tokens_.macros.contains(name) || (name.size() > 2 && has_only_capitals));
     }
 

@@ -108,13 +108,36 @@ std::string render_excerpt(Place place) {
                        std::max<std::size_t>(5, std::to_string(line).size()), blanks_as_wide_as(before));
 }
 
+std::string render_heading(Place place, std::string_view severity, std::string_view message) {
+    const std::string_view before = place.file->text().substr(place.offset - place.column(), place.column());
+    const auto column = 1 + std::ranges::count_if(before, [](char byte) { return !continues_character(byte); });
+    return fmt::format("{}:{}:{}: {}: {}\n", place.file->path(), place.line(), column, severity,
+                       without_controls(message));
+}
+
+std::optional<Place> find_place(const SourceFile& file, std::size_t line, std::size_t column, ColumnUnit unit) {
+    constexpr std::size_t tab_stop = 8;
+    if (line == 0 || line > file.line_count()) return std::nullopt;
+    Offset at = file.start_of_line(line);
+    for (std::size_t passed = 0; passed + 1 < column;) {
+        const std::optional<Character> next = first_character(file.text().substr(at));
+        if (!next || next->code == '\n') break;
+        at += next->bytes;
+        if (unit == ColumnUnit::bytes) {
+            passed += next->bytes;
+        } else if (next->code == '\t') {
+            passed += tab_stop - (passed % tab_stop);
+        } else {
+            passed += is_wide(next->code) ? 2U : 1U;
+        }
+    }
+    return Place{&file, at};
+}
+
 std::string Diagnostics::render_one(Offset at, std::string_view severity, std::string_view message) const {
     Place place = source_->place(at);
     place.offset = std::min(place.offset, place.file->text().size() - 1);
-    const std::string_view before = place.file->text().substr(place.offset - place.column(), place.column());
-    const auto column = 1 + std::ranges::count_if(before, [](char byte) { return !continues_character(byte); });
-    return fmt::format("{}:{}:{}: {}: {}\n{}", place.file->path(), place.line(), column, severity,
-                       without_controls(message), render_excerpt(place));
+    return render_heading(place, severity, message) + render_excerpt(place);
 }
 
 std::string Diagnostics::render() const {

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -13,6 +15,14 @@ namespace mosaic::detail::compiler {
 /// More errors than this are mostly echoes of the first ones.
 inline constexpr std::size_t max_errors = 20;
 
+/// How a C++ compiler counts columns: Clang in bytes, and GCC in a terminal's cells.
+enum class ColumnUnit : std::uint8_t { bytes, cells };
+
+/// Both count from 1. A column past the end of its line gives that end.
+std::optional<Place> find_place(const SourceFile& file, std::size_t line, std::size_t column, ColumnUnit unit);
+
+/// The line `PATH:LINE:COLUMN: SEVERITY: MESSAGE`, with the column in characters.
+std::string render_heading(Place place, std::string_view severity, std::string_view message);
 /// The line of a place, and a caret under it.
 std::string render_excerpt(Place place);
 

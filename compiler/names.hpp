@@ -25,6 +25,8 @@ public:
         return fmt::vformat(expand(pattern), fmt::make_format_args(arguments...));
     }
 
+    [[nodiscard]] const std::string& prefix() const { return prefix_; }
+
     /// A method keeps its own name, for error messages and debuggers, unless that would hide a type or a slot.
     [[nodiscard]] std::string sender(std::string_view method, Timing timing = Timing::none) const;
     [[nodiscard]] std::string handler(ActorIndex actor, std::string_view method) const;

@@ -32,6 +32,8 @@ public:
     /// Lines count from 1.
     [[nodiscard]] std::size_t line_number(Offset at) const;
     [[nodiscard]] Offset line_start(Offset at) const { return line_starts_[line_number(at) - 1]; }
+    [[nodiscard]] std::size_t line_count() const { return line_starts_.size() - 1; }
+    [[nodiscard]] Offset start_of_line(std::size_t number) const { return line_starts_[number - 1]; }
 
 private:
     std::string path_;

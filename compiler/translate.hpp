@@ -14,6 +14,8 @@ struct Translation {
     /// Errors, rendered for standard error. Empty if `ok`.
     std::string diagnostics;
     std::vector<std::string> imported_paths;
+    /// What the names in generated code start with.
+    std::string name_prefix;
     bool ok = false;
 };
 

@@ -8,6 +8,7 @@
 #include <array>
 #include <tuple>
 
+#include "compiler/cpp_messages.hpp"
 #include "compiler/translate.hpp"
 #include "node/command/depfile.hpp"
 #include "node/command/libraries.hpp"
@@ -99,6 +100,11 @@ fs::path beside(const fs::path& binary, std::string_view suffix) { return fs::pa
 
 /// A quoted include looks beside the translation first, so its name is one that no program includes.
 fs::path translation_of(const fs::path& binary) { return beside(binary, ".translated.cpp"); }
+
+Descriptor create_file(const fs::path& path) {
+    return Descriptor(
+        checked(::open(path.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0600), "write " + path.string()));
+}
 
 compiler::Translation translate_or_fail(const fs::path& source) {
     compiler::Translation translation =
@@ -205,7 +211,19 @@ void ProgramBuild::run_compiler(std::vector<std::string> words, const fs::path& 
     // The temporary files of a killed compiler are then evicted with the build.
     compiler.environment["TMPDIR"] = binary.parent_path();
     compiler.standard_descriptors[STDOUT_FILENO] = output;
-    if (!run_with_descendants(compiler)) {
+    // Messages are recognised by their English words.
+    compiler.environment["LANGUAGE"] = "C";
+    const fs::path log = beside(binary, ".messages");
+    const Descriptor messages = create_file(log);
+    compiler.standard_descriptors[STDERR_FILENO] = messages.number();
+    const bool has_succeeded = run_with_descendants(compiler);
+    std::string text = read_file(log);
+    fs::remove(log);
+    if (!variable_value("MOSAIC_RAW_ERRORS")) {
+        text = compiler::condense_cpp_messages(text, translation_.name_prefix, compiler::read_from_disk);
+    }
+    std::ignore = write_all(STDERR_FILENO, text);
+    if (!has_succeeded) {
         report(fmt::format("cannot build {}", source_.string()));
         throw BuildFailed();
     }
@@ -213,8 +231,7 @@ void ProgramBuild::run_compiler(std::vector<std::string> words, const fs::path& 
 
 std::string ProgramBuild::ask_compiler(const char* question, const fs::path& binary) const {
     const fs::path answer = beside(binary, ".answer");
-    const Descriptor output(
-        checked(::open(answer.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0600), "write " + answer.string()));
+    const Descriptor output = create_file(answer);
     std::vector<std::string> words = compiler_;
     words.emplace_back(question);
     run_compiler(std::move(words), binary, output.number());
