@@ -111,6 +111,47 @@ void put(const Tally& tally, ItemBuilder out) {
     group.setFailed(tally.failed);
 }
 
+void put(const Signal& signal, ItemBuilder out) {
+    auto group = out.initSignal();
+    group.setRound(signal.round);
+    group.setCue(static_cast<schema::Cue>(signal.cue));
+}
+
+void put(const Shade& shade, ItemBuilder out) {
+    put_target(shade.target, out);
+    out.setShade();
+}
+
+void put(const Lost& lost, ItemBuilder out) {
+    auto group = out.initLost();
+    group.setSweptRound(lost.swept_round);
+    group.setNode(lost.node);
+}
+
+void put(const Claim& claim, ItemBuilder out) {
+    put_target(claim.target, out);
+    out.setClaim(claim.weight);
+}
+
+void put(const Claimed& /*claimed*/, ItemBuilder out) { out.setClaimed(); }
+
+void put(const Custody& custody, ItemBuilder out) {
+    put_target(custody.stream, out);
+    auto group = out.initCustody();
+    group.setTicket(custody.ticket);
+    group.setHolder(custody.holder);
+    group.setBegins(custody.begins);
+}
+
+void put(const Watching& watching, ItemBuilder out) {
+    put_target(watching.watcher, out);
+    auto group = out.initWatching();
+    group.setKey(watching.watched.key);
+    group.setOrigin(watching.watched.origin);
+    group.setHome(watching.home);
+    group.setBegins(watching.begins);
+}
+
 void put(const WireId& id, schema::Id::Builder out) {
     out.setKey(id.name.key);
     out.setHome(id.name.home);
@@ -153,6 +194,19 @@ Item get_item(schema::Item::Reader in) {
     case schema::Item::TALLY: {
         const auto tally = in.getTally();
         return Tally{tally.getSent(), tally.getReceived(), tally.getChanges(), tally.getFailed(), tally.getAwaiting()};
+    }
+    case schema::Item::SIGNAL:
+        if (in.getSignal().getCue() > schema::Cue::FAILED) throw ProtocolError("a trace's cue is unknown");
+        return Signal{static_cast<Cue>(in.getSignal().getCue()), in.getSignal().getRound()};
+    case schema::Item::SHADE: return Shade{target};
+    case schema::Item::LOST: return Lost{in.getLost().getNode(), in.getLost().getSweptRound()};
+    case schema::Item::CLAIM: return Claim{target, in.getClaim()};
+    case schema::Item::CLAIMED: return Claimed{};
+    case schema::Item::CUSTODY:
+        return Custody{target, in.getCustody().getTicket(), in.getCustody().getHolder(), in.getCustody().getBegins()};
+    case schema::Item::WATCHING: {
+        const auto watching = in.getWatching();
+        return Watching{target, {watching.getKey(), watching.getOrigin()}, watching.getHome(), watching.getBegins()};
     }
     }
     throw ProtocolError("an item is of an unknown kind");

@@ -28,6 +28,47 @@
 #
 # An item may name an object at its receiver without carrying weight. The sender's proxy holds some, or has asked for
 # some earlier on the same link, and its `release` can only come later.
+#
+# The cluster-wide trace
+# ----------------------
+# Weight cannot free a cycle that spans nodes. For those, each node traces its own heap while methods go on, and only
+# marks cross the links. Node 0 gives each order to all, once all have answered the one before.
+#   1. `begin`: take a census. The objects and proxies in it start white; whatever is born later is not white. Then
+#      count the references that white objects hold. A root is one with more local references than those: weight
+#      makes no root. Whatever reads or changes a white object's references marks it first.
+#   2. `mark`, repeatedly: send a `shade` to the home of each proxy that is not white, and follow those that come.
+#      When there is nothing left to follow, send a `fence` to each peer that may have a `shade` on its way, or, the
+#      first time, any item. When all are answered, tell node 0 whether a mark went out or took effect since the last
+#      fences. From `begin` until the second `mark`, whatever an arriving item names is marked.
+#   3. `sweep`, once all were calm in one wave: white actors and open streams give up their references. Counting and
+#      weight then free them as usual, so no proxy is ever left without its object.
+#
+# Why that is safe. Say Xavier is white at the sweep. Then:
+#   - Only white objects hold him on his node. His counter showed no other holder, and to get a new reference a method
+#     would have had to read a white object, which marks it and what it holds.
+#   - The same goes for each white proxy of him, and he has no other. That one's `shade` would have come after his
+#     census, since it waits for `mark`. It would have come before the end, since it was fenced, and a wave in which
+#     it took effect is not calm.
+#   - No item that names him is in flight. Alice has found her roots before her first fences. What she sent before
+#     those has arrived, and marked what it named. After them she can name only what is not white.
+# So no method can reach him again. A cycle that was garbage at `begin`, and that no item in flight named, stays white.
+#
+# A node that needs its tracer for its own cycles answers `failed`, and node 0 abandons the round. So does a loss.
+#
+# Losing a node
+# -------------
+# With `--on-node-loss continue`, node 0 declares Dave lost by sending `lost` to all. Whoever first hears of it, from
+# anyone, stops listening to Dave and sends `lost` to all before anything else. So those items cut every link between
+# survivors into before and after, and nobody acts on something from after the cut while still before it.
+#
+# Dave's share of an object's weight cannot just be written off: he may have passed some on. Instead the home notes what
+# is out at its cut. Each survivor sends a `claim` for the weight in each of its proxies at its own, and one for any
+# weight that then reaches it from before the sender's cut. A `release` that crosses the cut counts as a claim. When
+# it has every survivor's `lost` it sends `claimed`. What is unclaimed when the home has all of those, Dave held or was
+# being sent. Until then the home's account is only too high. A second loss starts the count afresh.
+#
+# Proxies for Dave's objects lead to a tombstone. So does an object that he named and whose `create` never came. Every
+# probe is sent again, and polls count only the items between survivors.
 
 using Cxx = import "/capnp/c++.capnp";
 $Cxx.namespace("mosaic::detail::schema");
@@ -202,11 +243,12 @@ struct Item {
     poll @18 :Task;
     # From node 0 to all, in waves. The receiver does the task and, once it has nothing to run or reclaim, sends a
     # `tally`. When one wave's total of items sent equals the previous wave's total of items received, nothing was
-    # running or in flight between them. Polls, tallies and `pressure` are not counted. A node with a timer is not quiet.
+    # running or in flight between them. Polls, tallies, `pressure`, `signal` and `shade` are not counted. A node with a
+    # timer is not quiet. Nor is node 0 while it leads a trace, and it distrusts the waves that overlap one.
     #
     # A quiet node can still trace on its clock, and release what that frees or fail the requests in it. If no method
     # awaits, none can run as a result, so a node that has been torn down ignores such items. If one does, or leaks
-    # are checked, node 0 first has all collect until nothing changes. Methods that still await are then deadlocked.
+    # are checked, node 0 first leads traces until nothing changes. Methods that still await are then deadlocked.
 
     tally :group {
       sent @19 :UInt64;
@@ -215,15 +257,66 @@ struct Item {
       failed @22 :Bool;
       awaiting @35 :Bool;
     }
+
+    signal :group {
+      round @36 :UInt64;
+      cue @37 :Cue;
+    }
+
+    shade @38 :Void;      # The sender's proxy of this object is alive. Ignored if the object is gone.
+
+    lost :group {
+      sweptRound @39 :UInt64;
+      # The last round for which node 0 ordered the sweep. That order may be overtaken, and a watcher that the round
+      # found to be garbage must not be woken by this loss.
+      node @40 :UInt16;
+    }
+
+    claim @41 :UInt64;
+    claimed @42 :Void;
+
+    custody :group {
+      # Only with `continue`. A request has been passed on to `holder`, or has left it, so its reply fails if that node
+      # is lost. It goes to the requester, with the ticket; or, with a ticket of 0, to the home of a reply of ID type.
+      ticket @43 :UInt64;
+      holder @44 :UInt16;
+      begins @45 :Bool;
+    }
+
+    watching :group {
+      # Only with `continue`. The receiver's actor begins or ceases to monitor this one, so that the receiver can give
+      # it the notice if that one's home is lost. It comes from that home, and from the node that sent the request there.
+      key @46 :UInt64;
+      origin @47 :UInt16;
+      home @48 :UInt16;
+      begins @49 :Bool;
+    }
   }
 }
 
 enum Task {
   count @0;
-  collect @1;             # A full collection.
-  tearDown @2;            # Run the remaining destructors.
-  audit @3;               # Send `held` for what globals hold, and `release` for every proxy.
-  reportLeaks @4;
+  tearDown @1;            # Run the remaining destructors.
+  audit @2;               # Send `held` for what globals hold, and `release` for every proxy.
+  reportLeaks @3;
+}
+
+enum Cue {
+  # From node 0.
+  begin @0;
+  beginSurvey @1;         # The same, for `mosaic::collect`: also flag every object as older than the call.
+  mark @2;
+  sweep @3;
+  abandon @4;             # It is not answered.
+
+  fence @5;
+  fenced @6;              # The answer, at once.
+
+  # To node 0.
+  wanted @7;              # Exported objects are piling up. `round` is the last that the sender took part in.
+  calm @8;
+  active @9;
+  failed @10;
 }
 
 enum Question {
@@ -231,9 +324,7 @@ enum Question {
   echo @1;                # Its answer shows that all before it on the link has arrived.
   collect @2;             # To node 0: lead a collection, and answer when it is over.
 
-  # Node 0's rounds. A node does the work, asks `echo` of each node that it has sent anything since its last round, and
-  # then answers whether it has freed a marked object.
-  mark @3;                # Mark every object as older than the call, and go on as for `trace`.
-  trace @4;               # A full collection.
-  settle @5;              # Free what counting has found.
+  settle @3;
+  # One of node 0's rounds in a collection. The node frees what counting has found, asks `echo` of each node that it has
+  # sent anything since its last round, and then answers whether it has freed a flagged object.
 }

@@ -8,6 +8,9 @@ add_library(mosaic_runtime STATIC
     cluster/shortener.cpp
     cluster/termination.cpp
     cluster/transmitter.cpp
+    collectors/cluster/cluster_trace.cpp
+    collectors/cluster/trace_leader.cpp
+    collectors/cluster/trace_trigger.cpp
     collectors/collector.cpp
     collectors/cycle_collector.cpp
     collectors/leak_audit.cpp
@@ -23,6 +26,10 @@ add_library(mosaic_runtime STATIC
     collectors/tracing/marker_thread.cpp
     collectors/tracing/tracer.cpp
     entry_points.cpp
+    loss/custodies.cpp
+    loss/losses.cpp
+    loss/recount.cpp
+    loss/remote_watches.cpp
     memory/block_pool.cpp
     memory/page_source.cpp
     memory/slot_space.cpp

@@ -30,8 +30,9 @@ bool Node::step() {
     const NodeScope scope(*this);
     bool collecting = false;
     if (!teardown.has_begun()) {
-        collecting = collector.step(run_methods() != 0);
+        const bool methods_ran = run_methods() != 0;
         survey.step();
+        collecting = collector.step(methods_ran);
         placement.report();
         publish_gauges();
         interrupted.store(false, std::memory_order_relaxed);
@@ -62,14 +63,20 @@ std::size_t Node::run_methods() {
 
 Instant Node::next_deadline() const noexcept {
     if (verdict) return never;
+    const bool may_poll = timers.empty() && !trace_leader.is_leading();
     return std::min(teardown.has_begun() ? never : collector.next_deadline(),
-                    timers.empty() ? termination.next_deadline() : timers.next_deadline());
+                    may_poll ? termination.next_deadline() : timers.next_deadline());
 }
 
 void Node::receive(NodeId peer, const BatchView& batch) {
-    if (verdict) return;
+    if (verdict || losses.has(peer)) return;
     const NodeScope scope(*this);
     inbox.receive(peer, batch);
+}
+
+void Node::lose(NodeId peer) {
+    const NodeScope scope(*this);
+    losses.declare(peer);
 }
 
 void Node::fail(std::string_view text) {

@@ -17,12 +17,19 @@
 #include "runtime/cluster/shortener.hpp"
 #include "runtime/cluster/termination.hpp"
 #include "runtime/cluster/transmitter.hpp"
+#include "runtime/collectors/cluster/cluster_trace.hpp"
+#include "runtime/collectors/cluster/trace_leader.hpp"
+#include "runtime/collectors/cluster/trace_trigger.hpp"
 #include "runtime/collectors/collector.hpp"
 #include "runtime/collectors/reclaimer.hpp"
 #include "runtime/collectors/survey.hpp"
 #include "runtime/collectors/teardown.hpp"
 #include "runtime/collectors/tracing/tracer.hpp"
 #include "runtime/host.hpp"
+#include "runtime/loss/custodies.hpp"
+#include "runtime/loss/losses.hpp"
+#include "runtime/loss/recount.hpp"
+#include "runtime/loss/remote_watches.hpp"
 #include "runtime/memory/header_pool.hpp"
 #include "runtime/memory/page_source.hpp"
 #include "runtime/memory/slot_space.hpp"
@@ -60,6 +67,9 @@ public:
     /// Takes the next part of what `peer` sent. Throws `ProtocolError`, after which the peer must not be heard again.
     void receive(NodeId peer, const BatchView& batch);
 
+    /// For node 0, with `survives_loss`: the program goes on without `peer`. The other nodes hear of it from here.
+    void lose(NodeId peer);
+
     /// Reports a failure. The program goes on, and ends with status 1.
     void fail(std::string_view text);
 
@@ -68,7 +78,7 @@ public:
         return queue.highest() == nullptr && !reclaimer.has_work() && !survey.has_work();
     }
     /// Whether no method will run here until something is received, or a trace finds garbage.
-    [[nodiscard]] bool is_quiet() noexcept { return is_idle() && timers.empty(); }
+    [[nodiscard]] bool is_quiet() noexcept { return is_idle() && timers.empty() && !trace_leader.is_leading(); }
 
     [[nodiscard]] StatSnapshot snapshot() const noexcept;
 
@@ -100,6 +110,9 @@ public:
     Reclaimer reclaimer{*this};
     Tracer tracer{*this};
     Collector collector{*this};
+    ClusterTrace cluster_trace{*this};
+    TraceLeader trace_leader{*this};
+    TraceTrigger trace_trigger{*this};
     Survey survey{*this};
     Teardown teardown{*this};
 
@@ -111,6 +124,11 @@ public:
     Placement placement{*this};
     Inquiries inquiries{*this};
     Termination termination{*this};
+
+    Losses losses{*this};
+    Recount recount{*this};
+    Custodies custodies{*this};
+    RemoteWatches remote_watches{*this};
 
 private:
     std::size_t run_methods();

@@ -21,6 +21,8 @@ struct NodeOptions {
     Cycles cycles = default_cycles;
     SlotPolicy slots = default_slots;
     bool collector_thread = false;
+    /// `--on-node-loss continue`. Equal on all nodes.
+    bool survives_loss = false;
 };
 
 /// How far one step of a node goes. It may change between steps.
@@ -43,6 +45,8 @@ struct Pace {
     bool force_copy = false;
     bool force_thorough_copy = false;
     bool force_trace = false;
+    bool force_cluster_trace = false;
+    bool force_withdrawal = false;
 };
 
 }  // namespace mosaic::detail

@@ -26,7 +26,9 @@ Habits::Habits(Chance& chance, bool stress)
       sending_odds_(chance.scale(8)),
       receiving_odds_(chance.scale(8)),
       copying_odds_(odds_or_never(chance, 64)),
-      tracing_odds_(odds_or_never(chance, 256)) {
+      tracing_odds_(odds_or_never(chance, 256)),
+      cluster_tracing_odds_(chance.one_in(2) ? 0 : 16 * chance.scale(128)),
+      withdrawing_odds_(chance.one_in(4) ? 16 * chance.scale(64) : 0) {
     longest_steps_.methods = chance.scale(longest_steps_.methods);
     longest_steps_.reclaims = chance.scale(longest_step);
     longest_steps_.copies = chance.scale(longest_step);
@@ -54,6 +56,10 @@ Pace Habits::next_pace(std::uint64_t live_headers) {
     const bool may_trace = chance_.one_in(tracing_odds_) && tracing_credit_ >= live_headers;
     if (may_trace) tracing_credit_ -= live_headers;
     pace.force_trace = stress_ || may_trace;
+    pace.force_cluster_trace = live_headers <= large_heap && chance_.one_in(cluster_tracing_odds_);
+    // Only so often, or a trace of many nodes would never get through.
+    pace.force_withdrawal = withdrawals_left_ != 0 && chance_.one_in(withdrawing_odds_);
+    withdrawals_left_ -= static_cast<std::uint64_t>(pace.force_withdrawal);
     return pace;
 }
 

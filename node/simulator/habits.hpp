@@ -35,6 +35,9 @@ private:
     std::uint64_t receiving_odds_;
     std::uint64_t copying_odds_;
     std::uint64_t tracing_odds_;
+    std::uint64_t cluster_tracing_odds_;
+    std::uint64_t withdrawing_odds_;
+    std::uint64_t withdrawals_left_ = 8;
     /// How many headers may be traced before forced traces have to wait.
     std::uint64_t tracing_credit_ = 0;
 };

@@ -146,6 +146,7 @@ bool Simulation::run_node(Machine& machine) {
     const bool was_idle = node.is_idle();
     // Or it would never fall asleep: each forced collection is more to do.
     if (was_idle) node.pace.force_copy = node.pace.force_thorough_copy = false;
+    if (was_idle) node.pace.force_cluster_trace = false;
     if (was_idle && !machine.is_fresh) node.pace.force_trace = false;
     // The last moment at which a trace on the clock could strike.
     if (node.termination.is_about_to_tear_down()) node.pace.force_trace = chance_.one_in(2);

@@ -14,7 +14,12 @@ constexpr std::size_t max_carried_bytes = max_argument_bytes + (std::size_t{64} 
 
 }  // namespace
 
-Inbox::Inbox(Node& node) : node_(node), carries_(node.options.nodes) {}
+Inbox::Inbox(Node& node) : node_(node), carries_(node.options.nodes), received_from_(node.options.nodes) {}
+
+void Inbox::forget(NodeId lost) noexcept {
+    work_received_ -= std::exchange(received_from_[lost], 0);
+    carries_[lost] = {};
+}
 
 void Inbox::receive(NodeId peer, const BatchView& batch) {
     Carry& carry = carries_[peer];
@@ -50,6 +55,7 @@ void Inbox::receive_items(NodeId peer, BatchView& batch) {
         batch.bytes = batch.bytes.subspan(load.bytes);
         if (is_work(item)) {
             ++work_received_;
+            ++received_from_[peer];
             if (node_.teardown.has_begun()) [[unlikely]] {
                 receive_after_teardown(item);
                 continue;
@@ -119,8 +125,11 @@ Message& Inbox::read_call(const Call& call, Role role, const Delivery& delivery)
 }
 
 void Inbox::act(const Send& send, const Delivery& delivery) {
-    Header& target = node_.references.find_exported(send.target, delivery.peer);
-    node_.router.forward(target, read_call(send.call, Role::method, delivery), send.call.priority);
+    Header& target = node_.references.find_addressee(send.target, delivery.peer);
+    Message& message = read_call(send.call, Role::method, delivery);
+    if (target.watches_remotely) [[unlikely]]
+        node_.remote_watches.note_message(target, message, delivery.peer);
+    node_.router.forward(target, message, send.call.priority);
 }
 
 void Inbox::act(const Create& create, const Delivery& delivery) {
@@ -145,10 +154,11 @@ void Inbox::act(const Response& response, const Delivery& delivery) {
 }
 
 void Inbox::act(const Connect& connect, const Delivery& delivery) {
-    Header& stream = node_.references.find_exported(connect.stream, delivery.peer);
+    Header& stream = node_.references.find_addressee(connect.stream, delivery.peer);
     const object other = node_.references.import_id(delivery.ids.front(), delivery.peer);
     if (stream.names_actor() || !other) throw ProtocolError("it connects something other than a stream and an ID");
-    if (!node_.router.connect(stream, *IdAccess::header(other))) {
+    // After a loss, one of the two may be a tombstone that took the place of what was to come.
+    if (!node_.router.connect(stream, *IdAccess::header(other)) && !node_.losses.any()) {
         node_.fail(fmt::format("cannot connect two different actors: a stream on node {} is already connected",
                                node_.options.id));
     }
@@ -181,5 +191,22 @@ void Inbox::act(const Pressure& pressure, const Delivery& delivery) {
 void Inbox::act(const Poll& poll, const Delivery& delivery) { node_.termination.receive(poll, delivery.peer); }
 
 void Inbox::act(const Tally& tally, const Delivery& delivery) { node_.termination.receive(tally, delivery.peer); }
+
+void Inbox::act(const Signal& signal, const Delivery& delivery) {
+    if (signal.cue >= Cue::wanted) return node_.trace_leader.receive(signal, delivery.peer);
+    node_.cluster_trace.receive(signal, delivery.peer);
+}
+
+void Inbox::act(const Shade& shade, const Delivery& /*delivery*/) { node_.cluster_trace.receive(shade); }
+
+void Inbox::act(const Lost& lost, const Delivery& delivery) { node_.losses.receive(lost, delivery.peer); }
+
+void Inbox::act(const Claim& claim, const Delivery& delivery) { node_.recount.receive(claim, delivery.peer); }
+
+void Inbox::act(const Claimed& claimed, const Delivery& delivery) { node_.recount.receive(claimed, delivery.peer); }
+
+void Inbox::act(const Custody& custody, const Delivery& /*delivery*/) { node_.custodies.receive(custody); }
+
+void Inbox::act(const Watching& watching, const Delivery& /*delivery*/) { node_.remote_watches.receive(watching); }
 
 }  // namespace mosaic::detail

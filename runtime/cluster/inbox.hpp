@@ -21,6 +21,8 @@ public:
 
     /// The items so far that termination detection counts.
     [[nodiscard]] std::uint64_t work_received() const noexcept { return work_received_; }
+    /// Takes a lost node's items out of that count.
+    void forget(NodeId lost) noexcept;
 
 private:
     /// Bytes and IDs that came ahead of their item.
@@ -59,9 +61,17 @@ private:
     void act(const Pressure& pressure, const Delivery& delivery);
     void act(const Poll& poll, const Delivery& delivery);
     void act(const Tally& tally, const Delivery& delivery);
+    void act(const Signal& signal, const Delivery& delivery);
+    void act(const Shade& shade, const Delivery& delivery);
+    void act(const Lost& lost, const Delivery& delivery);
+    void act(const Claim& claim, const Delivery& delivery);
+    void act(const Claimed& claimed, const Delivery& delivery);
+    void act(const Custody& custody, const Delivery& delivery);
+    void act(const Watching& watching, const Delivery& delivery);
 
     Node& node_;
     std::vector<Carry> carries_;
+    std::vector<std::uint64_t> received_from_;
     std::vector<object> imported_;
     std::uint64_t work_received_ = 0;
 };

@@ -1,6 +1,5 @@
 #include "runtime/cluster/inquiries.hpp"
 
-#include <numeric>
 #include <utility>
 
 #include "runtime/objects/lifecycle.hpp"
@@ -29,9 +28,19 @@ void Inquiries::ask(const std::vector<NodeId>& nodes, Question question, Callbac
 }
 
 void Inquiries::ask_all(Question question, Callback callback) {
-    std::vector<NodeId> nodes(node_.options.nodes);
-    std::iota(nodes.begin(), nodes.end(), NodeId{0});
+    std::vector<NodeId> nodes;
+    for (NodeId node = 0; node < node_.options.nodes; ++node) {
+        if (!node_.losses.has(node)) nodes.push_back(node);
+    }
     ask(nodes, question, std::move(callback));
+}
+
+void Inquiries::note_loss(NodeId lost) {
+    std::vector<std::uint64_t> tickets;
+    for (const auto& [ticket, tallying] : by_ticket_) {
+        if (tallying.awaited[lost]) tickets.push_back(ticket);
+    }
+    for (const std::uint64_t ticket : tickets) receive(Finding{ticket, 0}, lost);
 }
 
 void Inquiries::receive(const Inquiry& inquiry, NodeId peer) {

@@ -25,6 +25,9 @@ public:
     void ask(const std::vector<NodeId>& nodes, Question question, Callback callback);
     void ask_all(Question question, Callback callback);
 
+    /// A lost node's answer counts as zero.
+    void note_loss(NodeId lost);
+
     /// These two throw `ProtocolError`.
     void receive(const Inquiry& inquiry, NodeId peer);
     void receive(const Finding& finding, NodeId peer);

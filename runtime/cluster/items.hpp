@@ -63,9 +63,27 @@ struct Call {
     friend bool operator==(const Call&, const Call&) = default;
 };
 
-enum class Task : std::uint8_t { count, collect, tear_down, audit, report_leaks };
+enum class Task : std::uint8_t { count, tear_down, audit, report_leaks };
 
-enum class Question : std::uint8_t { count_actors, echo, collect, mark, trace, settle };
+enum class Question : std::uint8_t { count_actors, echo, collect, settle };
+
+/// The steps of a cluster-wide trace: node 0's orders, what passes between any two nodes, and what node 0 is told.
+enum class Cue : std::uint8_t {
+    begin,
+    begin_survey,
+    mark,
+    sweep,
+    abandon,
+    fence,
+    fenced,
+    wanted,
+    calm,
+    active,
+    failed
+};
+
+/// What a stream that stands in for weight is exported with.
+inline constexpr std::uint32_t pin_weight = 1;
 
 /// The runtime's own messages that travel like a program's.
 inline constexpr std::uint32_t identify_method_index = 0xffffffff;
@@ -93,10 +111,19 @@ struct Pressure { std::uint64_t arrived = 0, backlog = 0;         bool operator=
 struct Poll     { Task task = Task::count;                        bool operator==(const Poll&) const = default; };
 struct Tally    { std::uint64_t sent = 0, received = 0, changes = 0; bool failed = false, awaiting = false;
                                                                   bool operator==(const Tally&) const = default; };
+struct Signal   { Cue cue = Cue::wanted; std::uint64_t round = 0; bool operator==(const Signal&) const = default; };
+struct Shade    { Target target;                                  bool operator==(const Shade&) const = default; };
+struct Lost     { NodeId node = 0; std::uint64_t swept_round = 0; bool operator==(const Lost&) const = default; };
+struct Claim    { Target target; std::uint64_t weight = 0;        bool operator==(const Claim&) const = default; };
+struct Claimed  {                                                 bool operator==(const Claimed&) const = default; };
+struct Custody  { Target stream; std::uint64_t ticket = 0; NodeId holder = 0; bool begins = false;
+                                                                  bool operator==(const Custody&) const = default; };
+struct Watching { Target watcher, watched; NodeId home = 0; bool begins = false;
+                                                                  bool operator==(const Watching&) const = default; };
 // clang-format on
 
 using Item = std::variant<Send, Create, Open, Response, Connect, Probe, Answer, Release, Acquire, Grant, Held, Inquiry,
-                          Finding, Pressure, Poll, Tally>;
+                          Finding, Pressure, Poll, Tally, Signal, Shade, Lost, Claim, Claimed, Custody, Watching>;
 
 template <class... Kinds>
 bool is_one_of(const Item& item) noexcept {
@@ -110,8 +137,9 @@ inline Load load_of(const Item& item) noexcept {
     return {0, is_one_of<Connect, Answer>(item) ? 1U : 0U};
 }
 
-/// Whether termination detection counts the item. It leaves out its own, and those that can cause nothing.
-inline bool is_work(const Item& item) noexcept { return !is_one_of<Poll, Tally, Pressure>(item); }
+/// Whether termination detection counts the item. It leaves out its own, those that can cause nothing, and those of a
+/// trace, for whose end node 0 waits by itself.
+inline bool is_work(const Item& item) noexcept { return !is_one_of<Poll, Tally, Pressure, Signal, Shade>(item); }
 
 /// A stretch of a link's three sequences. Each item takes its load from the front of the other two, which may run
 /// ahead of the items but never behind.

@@ -31,7 +31,7 @@ NodeId Placement::choose() {
         const auto peer = static_cast<NodeId>((here + 1 + ((rotation_ + looked) % others)) % node_.options.nodes);
         const Estimate& estimate = estimates_[peer];
         const std::uint64_t load = estimate.backlog + (estimate.sent - estimate.acknowledged);
-        if (load >= least) continue;
+        if (load >= least || node_.losses.has(peer)) continue;
         least = load;
         best = peer;
     }

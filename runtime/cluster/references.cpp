@@ -9,8 +9,6 @@
 namespace mosaic::detail {
 namespace {
 
-constexpr std::uint32_t pin_weight = 1;
-
 /// A proxy passes on at most this fraction of one export's weight, so that it can serve many nodes before it runs out.
 constexpr std::uint32_t shares_per_export = 1024;
 
@@ -44,6 +42,12 @@ WireId References::export_proxy(Header& proxy, NodeId peer) {
     // An ID that goes home needs no weight: the proxy's own can only follow it on the same link.
     if (proxy.home == peer) return id;
 
+    if (node_.losses.has(proxy.home)) [[unlikely]] {
+        // Nobody keeps its account any more.
+        id.weight = 1;
+        return id;
+    }
+
     Import& import = *proxy.import;
     if (import.weight >= 2) {
         const std::uint32_t share = std::max<std::uint32_t>(1, node_.options.export_weight / shares_per_export);
@@ -75,7 +79,7 @@ object References::import_id(const WireId& id, NodeId peer) {
     if (id.name.home != node_.options.id) return IdAccess::share(import_proxy(id, peer));
 
     if (id.weight != 0 || id.pin != 0) throw ProtocolError("an ID carries weight to its own home");
-    Header& header = find_exported({id.name.key, id.name.origin}, peer);
+    Header& header = find_addressee({id.name.key, id.name.origin}, peer);
     if (header.names_actor() != id.is_actor) throw ProtocolError("an ID confuses an actor with a stream");
     node_.stats.add(Stat::ids_came_home);
     return IdAccess::share(header);
@@ -95,10 +99,15 @@ Header& References::import_proxy(const WireId& id, NodeId peer) {
     const bool is_new = known == by_name_.end();
     Header& proxy = is_new ? open_proxy(id.name, kind) : *known->second;
     if (proxy.kind != kind) throw ProtocolError("an ID confuses an actor with a stream");
+    if (node_.cluster_trace.marks_arrivals()) node_.tracer.touch(proxy);
 
     if (id.pin == 0) {
+        node_.recount.note_arrival(id.name, id.weight, peer);
         merge_weight(proxy, id.weight);
-    } else if (is_new) {
+        return proxy;
+    }
+    node_.recount.note_arrival({id.pin, peer, peer}, pin_weight, peer);
+    if (is_new && !node_.losses.has(proxy.home)) {
         proxy.import->pin = id.pin;
         proxy.import->pin_home = peer;
         acquire(proxy);
@@ -113,6 +122,7 @@ Header& References::open_proxy(const Name& name, Kind kind) {
     Header& proxy = node_.headers.allocate(kind, name);
     proxy.import = import;
     by_name_.emplace(name, &proxy);
+    if (node_.cluster_trace.marks_arrivals()) node_.tracer.note_new_proxy(proxy);
     node_.stats.add(Stat::proxies_live);
     return proxy;
 }
@@ -122,6 +132,11 @@ Header& References::open_creator_proxy(const Name& name) {
     proxy.import->weight = node_.options.export_weight;
     retain(proxy);
     return proxy;
+}
+
+object References::id_of_lost_actor(const Name& name) {
+    const auto known = by_name_.find(name);
+    return IdAccess::share(known != by_name_.end() ? *known->second : open_proxy(name, Kind::actor_proxy));
 }
 
 void References::close_proxy(Header& proxy) {
@@ -166,7 +181,43 @@ Header& References::find_exported(const Target& target, NodeId peer) {
                                    ordinal_of(target.key) > created_by_[target.origin];
     if (!may_be_on_its_way) throw ProtocolError("it names an object that does not exist: a stale or forged ID");
     node_.stats.add(Stat::actors_expected);
-    return expect_object({target.key, node_.options.id, target.origin});
+    Header& header = expect_object({target.key, node_.options.id, target.origin});
+    node_.recount.note_expected(header.name());
+    if (node_.losses.has(target.origin)) fail_unborn(header);
+    return header;
+}
+
+Header& References::find_addressee(const Target& target, NodeId peer) {
+    Header& header = find_exported(target, peer);
+    if (node_.cluster_trace.marks_arrivals()) node_.tracer.touch(header);
+    return header;
+}
+
+void References::fail_unborn(Header& header) {
+    if (header.kind != Kind::expected) {
+        static_cast<void>(node_.router.connect(header, node_.losses.tombstone(header.origin)));
+        return;
+    }
+    const MessageRing early = header.buffer;
+    node_.failures.entomb(header, Losses::failure_of(header.origin));
+    node_.router.flush(early, header);
+}
+
+void References::note_loss(NodeId lost) {
+    std::vector<object> affected;
+    for (const auto& [name, header] : by_name_) {
+        const bool is_unborn =
+            name.home == node_.options.id && name.origin == lost && ordinal_of(name.key) > created_by_[lost];
+        if (is_unborn || (name.home == lost && header->import->acquiring)) affected.push_back(IdAccess::share(*header));
+    }
+    for (const object& id : affected) {
+        Header& header = *IdAccess::header(id);
+        if (header.is_proxy()) {
+            end_acquiring(header);
+        } else {
+            fail_unborn(header);
+        }
+    }
 }
 
 Header& References::expect_object(const Name& name) {
@@ -182,6 +233,7 @@ Header& References::accept_creation(std::uint64_t key, NodeId peer) {
     if (ordinal_of(key) != created_by_[peer] + 1) throw ProtocolError("it creates actors out of order");
     ++created_by_[peer];
     Header* const expected = find_local({key, peer});
+    node_.recount.note_creation({key, node_.options.id, peer}, expected != nullptr, peer);
     if (expected == nullptr) return expect_object({key, node_.options.id, peer});
     if (expected->counter < weight_unit) throw ProtocolError("a new actor's weight came back before it was created");
     return *expected;
@@ -189,13 +241,19 @@ Header& References::accept_creation(std::uint64_t key, NodeId peer) {
 
 void References::receive(const Release& release, NodeId peer) {
     Header& header = find_exported(release.target, peer);
-    if (release.weight == 0 || !ledger_.subtract(header, release.weight)) {
+    if (release.weight == 0 || !take_back(header, release.weight)) {
         throw ProtocolError(fmt::format("it returns weight {} of an object that has {} out", release.weight,
                                         ledger_.outstanding(header)));
     }
-    node_.stats.add(Stat::weight_returned, release.weight);
+    node_.recount.note_arrival(header.name(), release.weight, peer);
+}
+
+bool References::take_back(Header& header, std::uint64_t weight) {
+    if (!ledger_.subtract(header, weight)) return false;
+    node_.stats.add(Stat::weight_returned, weight);
     weight_returned_ = true;
     if (header.counter == 0) node_.reclaimer.add(header);
+    return true;
 }
 
 void References::receive(const Acquire& acquire, NodeId peer) {
@@ -208,7 +266,11 @@ void References::receive(const Grant& grant, NodeId peer) {
     if (known == by_name_.end() || !known->second->import->acquiring) {
         throw ProtocolError("it grants weight that nobody asked for");
     }
-    Header& proxy = *known->second;
+    node_.recount.note_arrival(known->first, node_.options.export_weight, peer);
+    end_acquiring(*known->second);
+}
+
+void References::end_acquiring(Header& proxy) {
     Import& import = *proxy.import;
     import.acquiring = false;
     merge_weight(proxy, node_.options.export_weight);

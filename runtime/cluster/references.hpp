@@ -30,6 +30,8 @@ public:
 
     /// The object on this node that `peer` holds weight of.
     Header& find_exported(const Target& target, NodeId peer);
+    /// The same, for an item that makes use of the object.
+    Header& find_addressee(const Target& target, NodeId peer);
     /// The object on this node with this name, or null.
     [[nodiscard]] Header* find_local(const Target& target) const;
 
@@ -41,6 +43,13 @@ public:
     void receive(const Release& release, NodeId peer);
     void receive(const Acquire& acquire, NodeId peer);
     void receive(const Grant& grant, NodeId peer);
+
+    /// Returns false, and changes nothing, if that is more than is out.
+    [[nodiscard]] bool take_back(Header& header, std::uint64_t weight);
+
+    /// Stops waiting for grants and creations from that node.
+    void note_loss(NodeId lost);
+    object id_of_lost_actor(const Name& name);
 
     /// Returns an unreferenced proxy's weight. Only its header is left.
     void close_proxy(Header& proxy);
@@ -60,6 +69,9 @@ private:
     Header& expect_object(const Name& name);
     void merge_weight(Header& proxy, std::uint64_t weight);
     void acquire(Header& proxy);
+    void end_acquiring(Header& proxy);
+    /// For an object that a lost node named, and whose creation never came.
+    void fail_unborn(Header& header);
     void release_pin(std::uint64_t pin, NodeId home);
 
     Node& node_;

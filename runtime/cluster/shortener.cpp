@@ -45,7 +45,16 @@ void Shortener::send_probe(Header& proxy, Route next, const Header& by_way_of) {
     import.used = false;
     import.ticket = ++last_ticket_;
     proxies_by_ticket_.emplace(import.ticket, &proxy);
-    node_.transmitter.post(by_way_of.home, Probe{target_of(by_way_of), import.ticket, node_.options.id});
+    if (!node_.losses.has(by_way_of.home)) [[likely]]
+        return node_.transmitter.post(by_way_of.home, Probe{target_of(by_way_of), import.ticket, node_.options.id});
+    pass_probe(node_.losses.tombstone(by_way_of.home), import.ticket, node_.options.id);
+}
+
+void Shortener::probe_again() {
+    for (const auto& [ticket, proxy] : std::exchange(proxies_by_ticket_, {})) {
+        const Import& import = *proxy->import;
+        send_probe(*proxy, import.route, import.route == Route::retiring ? *import.shortcut : *proxy);
+    }
 }
 
 bool Shortener::retire(Header& proxy) {
@@ -55,6 +64,7 @@ bool Shortener::retire(Header& proxy) {
     if (shortcut != nullptr && import.used && shortcut->is_proxy() && shortcut->home != proxy.home) {
         node_.stats.add(Stat::shortcuts_fenced);
         retain(proxy);
+        if (node_.cluster_trace.marks_arrivals()) node_.tracer.note_new_proxy(proxy);
         send_probe(proxy, Route::retiring, *shortcut);
         return false;
     }
@@ -65,8 +75,11 @@ bool Shortener::retire(Header& proxy) {
 
 void Shortener::receive(const Probe& probe, NodeId peer) {
     if (probe.asker >= node_.options.nodes) throw ProtocolError("a probe comes from a node that does not exist");
-    Header& target = node_.references.find_exported(probe.target, peer);
-    Message& message = ProbeMessage::make(node_, probe.ticket, probe.asker);
+    pass_probe(node_.references.find_addressee(probe.target, peer), probe.ticket, probe.asker);
+}
+
+void Shortener::pass_probe(Header& target, std::uint64_t ticket, NodeId asker) {
+    Message& message = ProbeMessage::make(node_, ticket, asker);
     message.method = &probe_method;
     node_.router.forward(target, message, max_priority);
 }
@@ -96,6 +109,7 @@ void Shortener::receive(const Answer& answer, const object& actor) {
     if (asked == proxies_by_ticket_.end()) return;
     Header& proxy = *asked->second;
     proxies_by_ticket_.erase(asked);
+    node_.tracer.touch(proxy);
     Import& import = *proxy.import;
     import.ticket = 0;
 

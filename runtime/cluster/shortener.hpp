@@ -33,6 +33,9 @@ public:
     void receive(const Probe& probe, NodeId peer);
     void receive(const Answer& answer, const object& actor);
 
+    /// After a loss, which may have swallowed any probe.
+    void probe_again();
+
     /// The item that takes a probe's message on to the home of `proxy`.
     static Probe probe_item(const Header& proxy, Message& message);
 
@@ -44,6 +47,7 @@ public:
 private:
     static void run_probe(Core& core, Message& message);
     void send_probe(Header& proxy, Route next, const Header& by_way_of);
+    void pass_probe(Header& target, std::uint64_t ticket, NodeId asker);
 
     Node& node_;
     tsl::robin_map<std::uint64_t, Header*> proxies_by_ticket_;

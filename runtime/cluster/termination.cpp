@@ -49,7 +49,6 @@ Instant Termination::next_deadline() const noexcept { return next_wave_.value_or
 void Termination::perform(Task task) {
     switch (task) {
     case Task::count: break;
-    case Task::collect: node_.collector.collect_fully(); break;
     case Task::tear_down: node_.teardown.run(); break;
     case Task::audit: node_.teardown.audit()->start(); break;
     case Task::report_leaks: node_.teardown.audit()->report(); break;
@@ -60,8 +59,9 @@ void Termination::start_wave(Task task) {
     wave_ = {};
     wave_is_out_ = true;
     next_wave_.reset();
-    awaited_.assign(awaited_.size(), true);
-    awaited_count_ = awaited_.size();
+    is_wave_trusted_ = true;
+    for (NodeId peer = 0; peer < node_.options.nodes; ++peer) awaited_[peer] = !node_.losses.has(peer);
+    awaited_count_ = awaited_.size() - node_.losses.nodes().size();
     for (NodeId peer = 1; peer < node_.options.nodes; ++peer) node_.transmitter.post(peer, Poll{task});
     task_ = task;
     owes_tally_ = true;
@@ -79,12 +79,12 @@ void Termination::add_tally(const Tally& tally, NodeId node) {
 
 void Termination::conclude_wave() {
     // Teardown and the report send nothing, so one wave sees them through.
-    if (stage_ == Stage::tearing_down && node_.options.check_leaks && !is_deadlocked_)
-        return enter(Stage::auditing, Task::audit);
-    if (stage_ == Stage::tearing_down || stage_ == Stage::reporting) {
+    if (stage_ == Stage::tearing_down && may_audit_) return enter(Stage::auditing, Task::audit);
+    if (stage_ == Stage::reporting || (is_over() && !may_audit_)) {
         node_.verdict = wave_.failed ? 1 : 0;
         return;
     }
+    if (!is_wave_trusted_) return;
     const bool was_confirming = received_before_.has_value();
     if (received_before_ == wave_.sent) return on_quiescence();
     received_before_.reset();
@@ -100,14 +100,30 @@ void Termination::on_quiescence() {
     // A method that awaits may be waiting for a request in a stream that is garbage, and freeing that fails the
     // request.
     const bool must_collect = node_.options.check_leaks || wave_.awaiting;
-    // What one node's trace frees can cut a cycle loose on another, so collection repeats until nothing changes.
+    // What a trace frees can let go of IDs that no table saw, so collection repeats until nothing changes.
     const bool may_find_garbage = stage_ == Stage::running || wave_.changes != changes_before_collecting_;
     if (!must_collect || !may_find_garbage) {
-        is_deadlocked_ = wave_.awaiting;
+        may_audit_ = node_.options.check_leaks && !wave_.awaiting;
         return enter(Stage::tearing_down, Task::tear_down);
     }
     changes_before_collecting_ = wave_.changes;
-    enter(Stage::collecting, Task::collect);
+    stage_ = Stage::collecting;
+    wave_gap_ = Duration{0};
+    node_.trace_leader.request(false, [] {});
+}
+
+void Termination::distrust_tallies() noexcept {
+    is_wave_trusted_ = false;
+    received_before_.reset();
+}
+
+void Termination::note_loss(NodeId lost) noexcept {
+    if (node_.options.id != 0) return;
+    distrust_tallies();
+    if (awaited_[lost]) add_tally({}, lost);
+    // What it held may have been the last that held some garbage, and too late for a recount it would pass for a leak.
+    if (stage_ == Stage::collecting) stage_ = Stage::running;
+    may_audit_ = false;
 }
 
 void Termination::enter(Stage stage, Task task) {

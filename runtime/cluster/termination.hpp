@@ -28,6 +28,13 @@ public:
 
     [[nodiscard]] bool is_about_to_tear_down() const noexcept { return task_ == Task::tear_down; }
 
+    /// On node 0: whether the end has been declared.
+    [[nodiscard]] bool is_over() const noexcept { return stage_ >= Stage::tearing_down; }
+
+    /// On node 0: something that tallies do not count may set quiet nodes to work, so those so far prove nothing.
+    void distrust_tallies() noexcept;
+    void note_loss(NodeId lost) noexcept;
+
     /// These two throw `ProtocolError`.
     void receive(const Poll& poll, NodeId peer);
     void receive(const Tally& tally, NodeId peer);
@@ -57,7 +64,8 @@ private:
     /// What the last wave saw received, if it belongs to this stage.
     std::optional<std::uint64_t> received_before_;
     std::uint64_t changes_before_collecting_ = 0;
-    bool is_deadlocked_ = false;
+    bool is_wave_trusted_ = false;
+    bool may_audit_ = false;
     Duration wave_gap_{0};
     /// Null until the node is found quiet, from when the gap counts.
     std::optional<Instant> next_wave_;

@@ -20,7 +20,8 @@ Call call_for(const Message& message, int priority, const ArgumentSize& size) no
 
 }  // namespace
 
-Transmitter::Transmitter(Node& node) : node_(node), created_(node.options.nodes), unconfirmed_(node.options.nodes) {}
+Transmitter::Transmitter(Node& node)
+    : node_(node), created_(node.options.nodes), unconfirmed_(node.options.nodes), sent_to_(node.options.nodes) {}
 
 std::optional<std::string> Transmitter::excess_of(const ArgumentSize& size) {
     if (size.is_too_deep) [[unlikely]]
@@ -44,6 +45,8 @@ ArgumentSize Transmitter::measure_or_throw(Message& message) {
 template <class Carrier>
 void Transmitter::post_loaded(NodeId peer, const Carrier& item, const ArgumentOperations& type, Message& message,
                               const Load& load) {
+    if (node_.losses.has(peer)) [[unlikely]]
+        return type.discard(node_, message);
     // Before the outbox is locked, as an export may itself post an item.
     if (load.ids != 0) {
         auto export_id = [&](object& id) {
@@ -69,7 +72,10 @@ void Transmitter::send(const Header& proxy, Message& message, int priority, cons
         post(proxy.home, Shortener::probe_item(proxy, message));
         return discard(node_, message);
     }
-    if (method.reply == ReplyKind::future) node_.replies.give_ticket(message);
+    if (method.reply != ReplyKind::none) node_.custodies.note_leaving(message, proxy.home);
+    if (method.reply == ReplyKind::future) node_.replies.give_ticket(message, proxy.home);
+    if (&method == &Monitors::request_method) [[unlikely]]
+        node_.monitors.note_leaving(proxy, message);
     const Send item{target_of(proxy), call_for(message, priority, size)};
     post_loaded(proxy.home, item, *method.arguments, message, item.call.load);
 }
@@ -94,15 +100,20 @@ void Transmitter::respond(NodeId requester, std::uint64_t ticket, bool failed, c
 }
 
 void Transmitter::post(NodeId peer, const Item& item) {
+    if (node_.losses.has(peer)) [[unlikely]]
+        return;
     node_.outbox.add(peer, [&](Batch& batch) { batch.items.push_back(item); });
     if (is_one_of<Inquiry, Finding>(item)) {
         ++work_sent_;
+        ++sent_to_[peer];
     } else if (is_work(item)) {
         count_work(peer);
     }
 }
 
 void Transmitter::post_with_id(NodeId peer, const Item& item, Header& id) {
+    if (node_.losses.has(peer)) [[unlikely]]
+        return;
     const WireId exported = node_.references.export_id(&id, peer);
     node_.outbox.add(peer, [&](Batch& batch) {
         batch.ids.push_back(exported);
@@ -113,7 +124,13 @@ void Transmitter::post_with_id(NodeId peer, const Item& item, Header& id) {
 
 void Transmitter::count_work(NodeId peer) noexcept {
     ++work_sent_;
+    ++sent_to_[peer];
     unconfirmed_[peer] = 1;
+}
+
+void Transmitter::forget(NodeId lost) noexcept {
+    work_sent_ -= std::exchange(sent_to_[lost], 0);
+    unconfirmed_[lost] = 0;
 }
 
 std::vector<NodeId> Transmitter::take_unconfirmed_peers() {

@@ -14,7 +14,7 @@ namespace mosaic::detail {
 
 class Node;
 
-/// Turns messages into items in the outbox, exporting the IDs in them.
+/// Turns messages into items in the outbox, exporting the IDs in them. What is for a lost node is dropped.
 class Transmitter {
 public:
     explicit Transmitter(Node& node);
@@ -43,6 +43,9 @@ public:
 
     /// The items so far that termination detection counts.
     [[nodiscard]] std::uint64_t work_sent() const noexcept { return work_sent_; }
+    [[nodiscard]] std::uint64_t work_sent_to(NodeId peer) const noexcept { return sent_to_[peer]; }
+    /// Takes a lost node's items out of those counts.
+    void forget(NodeId lost) noexcept;
 
     /// The peers that were sent anything but questions and answers since the last call.
     std::vector<NodeId> take_unconfirmed_peers();
@@ -58,6 +61,7 @@ private:
     /// For each node, how many objects this one has named there.
     std::vector<std::uint64_t> created_;
     std::vector<std::uint8_t> unconfirmed_;
+    std::vector<std::uint64_t> sent_to_;
     std::vector<WireId> exported_;
     std::uint64_t work_sent_ = 0;
 };

@@ -19,6 +19,7 @@ public:
 
     /// Returns whether any of it spilled.
     bool add(Header& header, std::uint64_t weight) {
+        objects_ += static_cast<std::uint64_t>(header.counter < weight_unit);
         const std::uint64_t room = counter_capacity - in_counter(header);
         if (weight <= room) [[likely]] {
             header.counter += weight * weight_unit;
@@ -44,6 +45,7 @@ public:
             header.weight_spilled = false;
         }
         header.counter -= weight * weight_unit;
+        objects_ -= static_cast<std::uint64_t>(header.counter < weight_unit);
         return true;
     }
 
@@ -56,12 +58,16 @@ public:
         return static_cast<std::uint64_t>(total < most ? total : most);
     }
 
+    /// How many have weight out.
+    [[nodiscard]] std::uint64_t objects() const noexcept { return objects_; }
+
 private:
     __extension__ using Wide = unsigned __int128;
 
     static std::uint64_t in_counter(const Header& header) noexcept { return header.counter / weight_unit; }
 
     tsl::robin_map<const Header*, Wide, HashByName> spilled_;
+    std::uint64_t objects_ = 0;
 };
 
 }  // namespace mosaic::detail

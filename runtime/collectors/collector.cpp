@@ -38,7 +38,10 @@ void Collector::pause(Phase phase, Work work) {
 bool Collector::step(bool methods_ran) {
     now_ = node_.host.now();
     const MarkerThread::Exclusion exclusion = node_.tracer.exclude();
-    if (node_.references.take_weight_returned() || methods_ran || node_.reclaimer.has_work()) cycles_.note_change();
+    if (node_.references.take_weight_returned() || methods_ran || node_.reclaimer.has_work()) {
+        cycles_.note_change();
+        node_.trace_trigger.note_change();
+    }
 
     reclaim();
     const std::size_t heap = heap_bytes();
@@ -50,10 +53,13 @@ bool Collector::step(bool methods_ran) {
 
     const double halvings = std::max(cycles_.arrears().halvings, node_.reclaimer.arrears().halvings);
     methods_allowed_ = Pace{}.methods;
+    // `mosaic::collect` waits for the reclaimer's list to be empty, which steady garbage could put off for ever.
+    if (node_.survey.has_work()) methods_allowed_ = 1;
     if (halvings > 0) [[unlikely]]
         methods_allowed_ = static_cast<std::size_t>(
             std::ceil(static_cast<double>(methods_allowed_) / std::exp2(std::min(halvings, 64.0))));
-    return cycles_.is_running() || compactor_->is_running() || node_.pages.has_condemned();
+    return cycles_.has_work() || node_.cluster_trace.has_work() || compactor_->is_running() ||
+           node_.pages.has_condemned();
 }
 
 std::size_t Collector::heap_bytes() const {
@@ -72,7 +78,14 @@ void Collector::reclaim() {
 }
 
 void Collector::trace() {
-    if (!cycles_.wants_step(held_bytes(), now_)) return;
+    const std::size_t held = held_bytes();
+    node_.trace_trigger.step(held, now_);
+    if (cycles_.is_kept_waiting_too_long(held)) node_.cluster_trace.withdraw();
+    if (node_.cluster_trace.has_work()) [[unlikely]] {
+        Budget budget(node_.pace.traces, 0, node_.host, now_ + node_.pace.step_time);
+        pause(Phase::trace, [&] { node_.cluster_trace.step(budget); });
+    }
+    if (!cycles_.wants_step(held, now_)) return;
     pause(Phase::trace, [&] {
         const bool stops_the_node = cycles_.stops_the_node();
         cycles_.step(now_);
@@ -91,9 +104,8 @@ void Collector::compact() {
 }
 
 void Collector::collect_fully() {
-    now_ = node_.host.now();
-    const MarkerThread::Exclusion exclusion = node_.tracer.exclude();
     pause(Phase::full, [&] {
+        node_.cluster_trace.withdraw();
         while (cycles_.trace_all_now(node_.host.now())) continue;
         Budget all;
         compactor_->after_stopped_trace();
@@ -102,12 +114,6 @@ void Collector::collect_fully() {
         compactor_->step(all);
     });
     node_.stats.set(Stat::heap_bytes, heap_bytes());
-}
-
-void Collector::reclaim_fully() {
-    now_ = node_.host.now();
-    const MarkerThread::Exclusion exclusion = node_.tracer.exclude();
-    if (node_.reclaimer.has_work()) pause(Phase::reclaim, [&] { node_.reclaimer.drain(); });
 }
 
 void Collector::enforce_limit() {
@@ -137,7 +143,7 @@ void Collector::trim() {
 
 Instant Collector::next_deadline() const noexcept {
     const bool may_trim = node_.pages.has_spare() || outside_high_water_ > outside_trim_floor_bytes;
-    return std::min(cycles_.next_deadline(), may_trim ? next_trim_ : never);
+    return std::min({cycles_.next_deadline(), node_.trace_trigger.next_deadline(), may_trim ? next_trim_ : never});
 }
 
 }  // namespace mosaic::detail

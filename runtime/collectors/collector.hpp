@@ -25,17 +25,13 @@ public:
     /// How many methods may run before the next step.
     [[nodiscard]] std::size_t methods_allowed() const noexcept { return methods_allowed_; }
 
-    /// Frees all the garbage that this node can find by itself, and closes every gap between slots.
-    void collect_fully();
-    /// Frees all that counting has found.
-    void reclaim_fully();
-
     /// The heap without the gaps between slots and between headers.
     [[nodiscard]] std::size_t held_bytes() const;
 
     [[nodiscard]] Instant next_deadline() const noexcept;
     [[nodiscard]] bool is_compacting() const noexcept { return compactor_->is_running(); }
     [[nodiscard]] bool is_tracing() const noexcept { return cycles_.is_running(); }
+    [[nodiscard]] CycleCollector& cycles() noexcept { return cycles_; }
 
 private:
     template <class Work>
@@ -45,6 +41,8 @@ private:
     void reclaim();
     void trace();
     void compact();
+    /// Frees all the garbage that this node can find by itself, and closes every gap between slots.
+    void collect_fully();
     void enforce_limit();
     void trim();
 

@@ -12,7 +12,13 @@ constexpr int leisurely_share = 10;
 /// Cutting is faster than freeing, and growing a long work list would be a long pause.
 constexpr std::size_t backlog_that_holds_a_sweep = 4096;
 
-Stat count_of(TracePlan::Scope scope) noexcept {
+/// It waits for other nodes until the heap has grown by half, and by this.
+constexpr std::size_t patience_floor_bytes = std::size_t{32} << 20U;
+constexpr unsigned most_doublings_of_patience = 16;
+
+Stat count_of(const TracePlan& plan) noexcept {
+    const TracePlan::Scope scope = plan.scope;
+    if (plan.is_cluster_wide) return Stat::cluster_trace_collections;
     if (scope == TracePlan::Scope::all) return Stat::trace_collections;
     return scope == TracePlan::Scope::young ? Stat::young_trace_collections : Stat::page_trace_collections;
 }
@@ -33,10 +39,38 @@ bool CycleCollector::wants_step(std::size_t held, Instant now) {
         begin_cycle(*due, *due == Cycle::thorough ? policy_->begin_thorough() : policy_->begin_light());
     }
     if (plan_->is_atomic) return true;
+    if (!has_work()) {
+        arrears_ = {};
+        return false;
+    }
     // What the sweep frees would otherwise hide what the methods allocate, and the next pass would be as long.
     const std::uint64_t swept = plan_->is_tentative ? 0 : node_.tracer.garbage_found();
     arrears_ = pacer_.arrears(held + (swept * bytes_per_object_), node_.tracer.work_done());
-    return arrears_.halvings > 0 || now >= rested_at_ || node_.queue.highest() == nullptr;
+    return arrears_.halvings > 0 || plan_->is_cluster_wide || now >= rested_at_ || node_.queue.highest() == nullptr;
+}
+
+bool CycleCollector::has_work() const noexcept {
+    return is_running() && !(plan_->is_cluster_wide && node_.tracer.is_out_of_greys());
+}
+
+void CycleCollector::begin_cluster_pass(bool is_survey) {
+    node_.tracer.cancel();
+    held_before_cluster_pass_ = node_.collector.held_bytes();
+    begin_cycle(Cycle::thorough, {.is_cluster_wide = true, .is_survey = is_survey});
+}
+
+void CycleCollector::leave_cluster_pass() {
+    if (!is_in_cluster_pass()) return;
+    node_.tracer.cancel();
+    withdrawals_ = std::min(withdrawals_ + 1, most_doublings_of_patience);
+    begin_cycle(Cycle::thorough, policy_->begin_thorough());
+}
+
+bool CycleCollector::is_kept_waiting_too_long(std::size_t held) const noexcept {
+    if (!is_in_cluster_pass() || has_work()) [[likely]]
+        return false;
+    const std::size_t patience = (patience_floor_bytes + (held_before_cluster_pass_ / 2)) << withdrawals_;
+    return held > held_before_cluster_pass_ + patience || node_.pace.force_withdrawal;
 }
 
 void CycleCollector::begin_cycle(Cycle cycle, const TracePlan& plan) {
@@ -81,7 +115,8 @@ void CycleCollector::step(Instant now) {
 
 void CycleCollector::end_pass(Instant now) {
     const TracePlan finished = *std::exchange(plan_, std::nullopt);
-    node_.stats.add(count_of(finished.scope));
+    node_.stats.add(count_of(finished));
+    if (finished.is_cluster_wide) withdrawals_ = 0;
     const std::uint64_t kept = node_.tracer.candidates() - node_.tracer.garbage_found();
     survivors_ += kept;
     left_young_ = finished.is_tentative                     ? node_.tracer.garbage_found()

@@ -31,8 +31,17 @@ public:
     /// Drops the cycle under way, and runs a thorough one in one pause. Returns whether it found garbage.
     bool trace_all_now(Instant now);
 
+    /// Drops the cycle under way for this node's pass of a cluster-wide trace, which ends only when it is told to.
+    void begin_cluster_pass(bool is_survey);
+    void leave_cluster_pass();
+    [[nodiscard]] bool is_in_cluster_pass() const noexcept { return plan_ && plan_->is_cluster_wide; }
+    /// The node's own cycles wait for that pass, and it waits for other nodes, one of which may be in a long method.
+    [[nodiscard]] bool is_kept_waiting_too_long(std::size_t held) const noexcept;
+    /// Needs the marker thread kept out.
+    [[nodiscard]] bool has_work() const noexcept;
+
     void note_change() noexcept { pacer_.note_change(); }
-    [[nodiscard]] Instant next_deadline() const noexcept { return pacer_.next_deadline(); }
+    [[nodiscard]] Instant next_deadline() const noexcept { return is_running() ? never : pacer_.next_deadline(); }
 
 private:
     void begin_cycle(Cycle cycle, const TracePlan& plan);
@@ -55,6 +64,9 @@ private:
     std::uint64_t allocated_before_ = 0;
     std::uint64_t left_young_ = 0;
     std::uint64_t forced_cycles_ = 0;
+    std::size_t held_before_cluster_pass_ = 0;
+    /// How many cluster-wide passes in a row it has left early. Its patience doubles with each.
+    unsigned withdrawals_ = 0;
 };
 
 }  // namespace mosaic::detail

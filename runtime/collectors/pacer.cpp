@@ -66,7 +66,8 @@ void Pacer::begin_pass(std::size_t held, std::uint64_t objects) noexcept {
 
 Arrears Pacer::arrears(std::size_t held, std::uint64_t work_done) noexcept {
     growth_ = std::max(growth_, held - std::min(held, held_at_start_));
-    const auto expected = static_cast<double>(expected_work_);
+    // A few objects can be scattered over many pages. However much is done, a pass that is not over owes more.
+    const auto expected = static_cast<double>(std::max(expected_work_, work_done + (work_done / 4)));
     const auto owed_for = [&](std::size_t bytes, std::size_t bytes_for_all) {
         // Many times the expected work is as good as all of it.
         const double progress = std::min(static_cast<double>(bytes) / static_cast<double>(bytes_for_all), 1e6);

@@ -96,6 +96,8 @@ void Reclaimer::reclaim(Header& header, Budget& budget) {
 void Reclaimer::reclaim_actor(Header& actor) noexcept {
     if (actor.watched) [[unlikely]]
         node_.monitors.clear(actor);
+    if (actor.watches_remotely) [[unlikely]]
+        node_.remote_watches.forget(actor);
     if (actor.kind == Kind::failed) [[unlikely]] {
         node_.failures.forget(actor);
         if (is_tombstone(actor)) return free_header(actor);

@@ -42,21 +42,15 @@ void Survey::consider(Question question, Inquiries::Callback answer) {
         queued_.push_back(std::move(answer));
         if (served_.empty()) lead_collection();
         return;
-    case Question::mark:
-    case Question::trace:
-    case Question::settle: chores_.emplace_back(question, std::move(answer));
+    case Question::settle: chores_.push_back(std::move(answer));
     }
 }
 
 void Survey::do_chores() {
-    for (auto& [question, answer] : std::exchange(chores_, {})) {
-        if (question == Question::mark) node_.headers.for_each([](Header& header) { header.surveyed = true; });
-        if (question == Question::settle) {
-            node_.collector.reclaim_fully();
-        } else {
-            node_.collector.collect_fully();
-        }
-        const bool progressed = std::exchange(progressed_, false) || node_.shortener.holds_surveyed_proxy();
+    if (node_.reclaimer.has_work()) return;
+    for (Inquiries::Callback& answer : std::exchange(chores_, {})) {
+        const bool progressed =
+            std::exchange(progressed_, false) || node_.shortener.holds_surveyed_proxy() || node_.recount.is_running();
         node_.inquiries.ask(node_.transmitter.take_unconfirmed_peers(), Question::echo,
                             [progressed, answer = std::move(answer)](std::uint64_t /*nothing*/) {
                                 answer(static_cast<std::uint64_t>(progressed));
@@ -66,19 +60,26 @@ void Survey::do_chores() {
 
 void Survey::lead_collection() {
     served_.swap(queued_);
-    lead_round(Question::mark);
+    // A trace keeps whatever an item in flight names, so it is of little use until those have landed.
+    progressed_since_trace_ = true;
+    has_marked_ = false;
+    fruitless_rounds_ = 0;
+    lead_round();
 }
 
-void Survey::lead_round(Question question) {
-    if (question != Question::settle) {
-        progressed_since_trace_ = false;
-        fruitless_rounds_ = 0;
-    }
-    node_.inquiries.ask_all(question, [this](std::uint64_t progress) {
-        progressed_since_trace_ = progressed_since_trace_ || progress != 0;
-        fruitless_rounds_ = progress != 0 ? 0 : fruitless_rounds_ + 1;
-        if (fruitless_rounds_ < fruitless_rounds_to_settle) return lead_round(Question::settle);
-        if (progressed_since_trace_) return lead_round(Question::trace);
+void Survey::lead_trace() {
+    progressed_since_trace_ = false;
+    fruitless_rounds_ = 0;
+    node_.trace_leader.request(!std::exchange(has_marked_, true), [this] { lead_round(); });
+}
+
+void Survey::lead_round() {
+    node_.inquiries.ask_all(Question::settle, [this, losses = node_.losses.nodes().size()](std::uint64_t progress) {
+        const bool progressed = progress != 0 || losses != node_.losses.nodes().size();
+        progressed_since_trace_ = progressed_since_trace_ || progressed;
+        fruitless_rounds_ = progressed ? 0 : fruitless_rounds_ + 1;
+        if (fruitless_rounds_ < fruitless_rounds_to_settle) return lead_round();
+        if (progressed_since_trace_) return lead_trace();
         for (const Inquiries::Callback& answer : std::exchange(served_, {})) answer(0);
         if (!queued_.empty()) lead_collection();
     });

@@ -2,7 +2,6 @@
 
 #include <cstdint>
 #include <functional>
-#include <utility>
 #include <vector>
 
 #include <mosaic/detail/reply.hpp>
@@ -15,9 +14,10 @@ class Node;
 
 /// `mosaic::collect` and `mosaic::live_actors`, while the program goes on.
 ///
-/// For a collection, node 0 has every node mark the objects that it has, and then leads rounds. In each, every node
-/// frees what it can and waits until its peers have received all it sent. It is over when a trace and the rounds after
-/// it free no marked object. New garbage cannot prolong that, because it is not marked.
+/// For a collection, node 0 leads cluster-wide traces, the first of which marks the objects that exist, with rounds
+/// before and after each. In a round, every node frees what counting has found and waits until its peers have received
+/// all it sent. It is over when a trace and the rounds after it free no marked object. New garbage cannot prolong
+/// that, because it is not marked.
 class Survey {
 public:
     explicit Survey(Node& node) noexcept : node_(node) {}
@@ -40,16 +40,19 @@ public:
 private:
     void do_chores();
     void lead_collection();
-    void lead_round(Question question);
+    void lead_trace();
+    void lead_round();
 
     Node& node_;
-    std::vector<std::pair<Question, Inquiries::Callback>> chores_;
+    /// The rounds that this node has yet to answer.
+    std::vector<Inquiries::Callback> chores_;
     bool progressed_ = false;
 
     // Node 0's.
     /// Those who asked before the collection under way began, and those who asked since.
     std::vector<Inquiries::Callback> served_;
     std::vector<Inquiries::Callback> queued_;
+    bool has_marked_ = false;
     bool progressed_since_trace_ = false;
     int fruitless_rounds_ = 0;
 };

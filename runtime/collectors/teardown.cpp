@@ -49,6 +49,7 @@ void Teardown::abandon() noexcept {
     stop_collecting();
     audit_.reset();
     node_.timers.clear();
+    node_.losses.clear();
     const auto discard_all = [&](MessageRing& messages) {
         while (!messages.empty()) discard(node_, messages.pop());
     };

@@ -54,8 +54,7 @@ void for_each_slot_id(const Node& node, const Header& actor, Visit visit) {
     }
 }
 
-/// Shows the target of each counted reference that `header` is known to hold. A proxy's shortcut is left out: the
-/// stream's home holds weight of the same actor, so it is on no cycle that stays within the node.
+/// Shows the target of each counted reference that `header` is known to hold.
 template <class Visit>
 void for_each_reference(const Node& node, const Header& header, bool is_watched, Visit visit) {
     auto visit_id = [&](object& id) {
@@ -69,6 +68,8 @@ void for_each_reference(const Node& node, const Header& header, bool is_watched,
             [&](Message& message) { message.method->arguments->visit_ids(message, IdVisitor(&visit_id)); });
     } else if (header.kind == Kind::bound_stream) {
         visit(*header.forward);
+    } else if (header.kind == Kind::stream_proxy && header.import->shortcut != nullptr) {
+        visit(*header.import->shortcut);
     }
 }
 

@@ -32,7 +32,7 @@ void restore_order(MessageRing& buffer) {
 Header& Router::resolve(Header& start) noexcept {
     Header* end = &start;
     for (; end->kind == Kind::bound_stream; end = end->forward) node_.tracer.touch(*end);
-    if (end->kind == Kind::open_stream) node_.tracer.touch(*end);
+    if (!end->names_actor()) node_.tracer.touch(*end);
     if (end->kind == Kind::stream_proxy && end->import->shortcut != nullptr) {
         end->import->used = true;
         end = end->import->shortcut;
@@ -54,6 +54,8 @@ void Router::send(Header& target, Message& message, int priority) {
         node_.local_messages.add(counted);
         return deliver_here(end, message, priority);
     }
+    if (node_.losses.has(end.home)) [[unlikely]]
+        return deliver_to_lost(end, message, priority);
     const ArgumentSize size = node_.transmitter.measure_or_throw(message);
     node_.stats.add(Stat::messages_remote, counted);
     if (end.kind == Kind::actor_proxy) return node_.transmitter.send(end, message, priority, size);
@@ -64,6 +66,8 @@ void Router::send(Header& target, Message& message, int priority) {
 void Router::forward(Header& target, Message& message, int priority) {
     Header& end = resolve(target);
     if (!end.is_proxy()) return deliver_here(end, message, priority);
+    if (node_.losses.has(end.home)) [[unlikely]]
+        return deliver_to_lost(end, message, priority);
     const MethodInfo& method = *message.method;
     if (method.role == Role::cancelled) return discard(node_, message);
     const ArgumentSize size = method.arguments->measure(message);
@@ -90,6 +94,17 @@ void Router::deliver_here(Header& end, Message& message, int priority) noexcept 
     }
 }
 
+void Router::deliver_to_lost(Header& proxy, Message& message, int priority) {
+    // The notice has to name the actor that was asked for.
+    if (message.method == &Monitors::request_method) return node_.monitors.take(proxy, message);
+    deliver_here(node_.losses.tombstone(proxy.home), message, priority);
+}
+
+Header& Router::resolve_for_connecting(Header& start) noexcept {
+    Header& end = resolve(start);
+    return end.kind == Kind::stream_proxy && node_.losses.has(end.home) ? node_.losses.tombstone(end.home) : end;
+}
+
 void Router::park(MessageRing& buffer, Message& message, int priority) noexcept {
     message.parked = {priority, ++parked_};
     buffer.push(message);
@@ -104,10 +119,12 @@ void Router::flush(MessageRing buffer, Header& target) {
 }
 
 bool Router::connect(Header& left, Header& right) {
-    Header* stream = &resolve(left);
-    Header* other = &resolve(right);
+    Header* stream = &resolve_for_connecting(left);
+    Header* other = &resolve_for_connecting(right);
     if (stream == other) return true;
-    if (stream->names_actor() && other->names_actor()) return false;
+    if (stream->names_actor() && other->names_actor()) {
+        return node_.losses.any() && (is_tombstone(*stream) || is_tombstone(*other));
+    }
     if (stream->names_actor() || (!other->names_actor() && stream->name() < other->name())) std::swap(stream, other);
     if (stream->is_proxy()) {
         node_.transmitter.post_with_id(stream->home, Connect{target_of(*stream)}, *other);

@@ -37,6 +37,9 @@ public:
 private:
     /// `end` is a resolved header that is not a proxy.
     void deliver_here(Header& end, Message& message, int priority) noexcept;
+    void deliver_to_lost(Header& proxy, Message& message, int priority);
+    /// Nothing can bind a lost stream any more, so it counts as connected to its node's tombstone.
+    Header& resolve_for_connecting(Header& start) noexcept;
     void bind(Header& stream, Header& end);
 
     Node& node_;

@@ -34,11 +34,7 @@ void Replies::run_identify(Core& core, Message& message) {
 
 void Replies::answer(Message& request, Message& outcome) {
     const MethodInfo& method = *request.method;
-    if (method.reply == ReplyKind::stream) {
-        const object stream = std::move(hidden_argument<object>(request));
-        if (!stream) return method.outcome->discard(node_, outcome);
-        return connect_to_outcome(*IdAccess::header(stream), Reply::State::answered, outcome);
-    }
+    if (method.reply == ReplyKind::stream) return answer_stream(request, Reply::State::answered, outcome);
     auto& requester = hidden_argument<ReplyTo>(request);
     if (requester.local == nullptr && requester.node != node_.options.id) {
         if (const std::optional<std::string> excess = Transmitter::excess_of(method.outcome->measure(outcome))) {
@@ -58,8 +54,17 @@ void Replies::refuse(Message& request, Failure failure) {
         return send_outcome(hidden_argument<ReplyTo>(request), Reply::State::failed, FailureMessage::operations,
                             pack(std::move(failure)));
     }
+    answer_stream(request, Reply::State::failed, pack(std::move(failure)));
+}
+
+void Replies::answer_stream(Message& request, Reply::State state, Message& outcome) {
     const object stream = std::move(hidden_argument<object>(request));
-    if (stream) connect_to_outcome(*IdAccess::header(stream), Reply::State::failed, pack(std::move(failure)));
+    if (!stream) {
+        const bool is_failure = state == Reply::State::failed;
+        return (is_failure ? FailureMessage::operations : *request.method->outcome).discard(node_, outcome);
+    }
+    connect_to_outcome(*IdAccess::header(stream), state, outcome);
+    node_.custodies.note_answered(*IdAccess::header(stream));
 }
 
 void Replies::send_outcome(ReplyTo& requester, Reply::State state, const ArgumentOperations& type, Message& outcome) {
@@ -92,7 +97,7 @@ void Replies::connect_to_outcome(Header& stream, Reply::State state, Message& ou
         Outcome<object>::discard(node_, outcome);
         if (!result) result = node_.failures.make_nil_tombstone();
     }
-    if (!node_.router.connect(stream, *IdAccess::header(result))) {
+    if (!node_.router.connect(stream, *IdAccess::header(result)) && !node_.losses.any()) {
         node_.fail(
             fmt::format("cannot connect two different actors: on node {}, a reply of ID type was connected "
                         "before it came",

@@ -30,6 +30,13 @@ object Failures::add_tombstone(Record record) {
 
 object Failures::make_tombstone(Failure failure) { return add_tombstone({std::move(failure), false}); }
 
+void Failures::entomb(Header& expected, Failure failure) {
+    expected.kind = Kind::failed;
+    expected.slots = nullptr;
+    expected.class_index = no_class;
+    records_[&expected] = {std::move(failure), false};
+}
+
 object Failures::make_nil_tombstone() { return add_tombstone({{"the reply is a nil ID", {}}, true}); }
 
 Failure Failures::take_for_request(const Header& failed, const MethodInfo& method) {

@@ -24,6 +24,8 @@ public:
     void fail_actor(Header& actor, const MethodInfo& method);
 
     object make_tombstone(Failure failure);
+    /// Makes one of an actor whose creation will never come. Its buffer is the caller's.
+    void entomb(Header& expected, Failure failure);
     object make_nil_tombstone();
     [[nodiscard]] bool is_nil(const Header& tombstone) const { return records_.at(&tombstone).is_nil; }
 

@@ -47,6 +47,8 @@ void Monitors::take(Header& watched, Message& request) {
         const MethodInfo& down = *node_.program.methods[index];
         if (!begins) {
             remove(watched, watcher);
+        } else if (watched.is_proxy()) {
+            send_notice(watched, watcher, down, Losses::failure_of(watched.home).what);
         } else if (watched.kind == Kind::failed) {
             send_notice(watched, watcher, down, node_.failures.take_for_monitor(watched));
         } else {
@@ -56,6 +58,13 @@ void Monitors::take(Header& watched, Message& request) {
     discard(node_, request);
 }
 
+void Monitors::note_leaving(const Header& proxy, Message& request) {
+    if (proxy.kind != Kind::actor_proxy) return;
+    Request::consume(request, [&](const object& watcher, std::uint32_t /*down*/, bool begins) {
+        node_.remote_watches.tell(*IdAccess::header(watcher), proxy, begins);
+    });
+}
+
 void Monitors::add(Header& watched, Header& watcher, const MethodInfo& down) {
     node_.tracer.touch(watched);
     const MarkerThread::Exclusion exclusion = node_.tracer.exclude();
@@ -63,6 +72,7 @@ void Monitors::add(Header& watched, Header& watcher, const MethodInfo& down) {
     watchers.min_load_factor(0.05F);
     watched.watched = true;
     if (watchers.emplace(&watcher, &down).second) retain(watcher);
+    node_.remote_watches.tell(watcher, watched, true);
 }
 
 void Monitors::remove(Header& watched, Header& watcher) {
@@ -70,6 +80,7 @@ void Monitors::remove(Header& watched, Header& watcher) {
     node_.tracer.touch(watched);
     const MarkerThread::Exclusion exclusion = node_.tracer.exclude();
     Watchers& watchers = watchers_.at(&watched);
+    node_.remote_watches.tell(watcher, watched, false);
     if (watchers.erase(&watcher) != 0) release(watcher);
     if (watchers.empty()) clear(watched);
 }
@@ -87,7 +98,10 @@ void Monitors::send_notice(Header& watched, Header& watcher, const MethodInfo& d
 
 void Monitors::clear(Header& watched) noexcept {
     const MarkerThread::Exclusion exclusion = node_.tracer.exclude();
-    for_each_watcher(watched, release);
+    for_each_watcher(watched, [&](Header& watcher) {
+        if (!node_.teardown.has_begun()) node_.remote_watches.tell(watcher, watched, false);
+        release(watcher);
+    });
     watchers_.erase(&watched);
     watched.watched = false;
 }

@@ -25,7 +25,11 @@ public:
     void request(const object& watched, bool begins);
 
     /// Takes a request that has reached its actor. It never queues, or the actor could fail first.
+    /// `watched` is a proxy only if its node is lost.
     void take(Header& watched, Message& request);
+    /// For a request that is about to go to the home of `proxy`.
+    void note_leaving(const Header& proxy, Message& request);
+    void send_notice(Header& watched, Header& watcher, const MethodInfo& down, const std::string& reason);
 
     /// Sends each watcher its notice, and forgets it.
     void notify(Header& watched, const std::string& reason);
@@ -46,7 +50,6 @@ private:
 
     void add(Header& watched, Header& watcher, const MethodInfo& down);
     void remove(Header& watched, Header& watcher);
-    void send_notice(Header& watched, Header& watcher, const MethodInfo& down, const std::string& reason);
 
     Node& node_;
     /// The marker thread reads it.

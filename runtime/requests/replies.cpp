@@ -3,7 +3,9 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <utility>
+#include <vector>
 
 #include <mosaic/error.hpp>
 
@@ -40,6 +42,7 @@ Header& Replies::post_for_id(Header& target, Message& request, int priority, std
                                    : IdAccess::share(new_stream(node_));
     const MethodInfo& method = *request.method;
     hidden_argument<object>(request) = stream;
+    node_.custodies.note_made(*IdAccess::header(stream));
     node_.router.send(target, request, priority);
     if (!timeout) return *IdAccess::detach(stream);
 
@@ -65,9 +68,10 @@ Reply& Replies::identify(Header& id, std::optional<Delay> timeout) {
     return post(id, request, max_priority, timeout);
 }
 
-void Replies::give_ticket(Message& request) {
+void Replies::give_ticket(Message& request, NodeId peer) {
     auto& requester = hidden_argument<ReplyTo>(request);
     if (requester.local == nullptr) return;
+    requester.local->destination = peer;
     by_ticket_.emplace(++last_ticket_, requester.local);
     requester = {nullptr, last_ticket_, node_.options.id};
 }
@@ -89,7 +93,24 @@ Reply& Replies::find(std::uint64_t ticket) {
 void Replies::redeem(std::uint64_t ticket, Reply::State state, Message& outcome) {
     Reply& reply = find(ticket);
     by_ticket_.erase(ticket);
+    node_.custodies.forget_ticket(ticket);
     settle(reply, state, outcome);
+}
+
+void Replies::note_loss(NodeId lost) {
+    std::vector<std::uint64_t> tickets;
+    for (const auto& [ticket, reply] : by_ticket_) {
+        if (reply->destination == lost) tickets.push_back(ticket);
+    }
+    std::ranges::sort(tickets);
+    for (const std::uint64_t ticket : tickets) fail_for_loss(ticket, lost);
+}
+
+void Replies::fail_for_loss(std::uint64_t ticket, NodeId lost) {
+    // The ticket stays, as the lost node may have passed the request on, and a response may yet come.
+    Reply* const reply = is_owed(ticket) ? &find(ticket) : nullptr;
+    if (reply == nullptr || !reply->is_wanted || reply->state != Reply::State::pending) return;
+    conclude(*reply, Reply::State::failed, pack(Losses::failure_of(lost)));
 }
 
 void Replies::settle(Reply& reply, Reply::State state, Message& outcome) {

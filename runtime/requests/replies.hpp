@@ -41,12 +41,17 @@ public:
     [[noreturn]] static void throw_failure(Reply& reply);
 
     /// Makes a request fit to leave the node.
-    void give_ticket(Message& request);
+    void give_ticket(Message& request, NodeId peer);
     /// For a request that a peer sent. Throws `ProtocolError`.
     void check(Message& request);
     /// The reply that a peer's answer is for. Throws `ProtocolError`.
     Reply& find(std::uint64_t ticket);
     void redeem(std::uint64_t ticket, Reply::State state, Message& outcome);
+    [[nodiscard]] bool is_owed(std::uint64_t ticket) const { return by_ticket_.contains(ticket); }
+
+    /// Fails the requests that were sent to that node.
+    void note_loss(NodeId lost);
+    void fail_for_loss(std::uint64_t ticket, NodeId lost);
 
     // The replier's side. Neither takes the request, and only the first answer to it counts.
 
@@ -65,6 +70,8 @@ private:
     /// Gives the outcome to the reply's future or stream.
     void conclude(Reply& reply, Reply::State state, Message& outcome);
     void connect_to_outcome(Header& stream, Reply::State state, Message& outcome);
+    /// Takes the stream out of a request for an ID.
+    void answer_stream(Message& request, Reply::State state, Message& outcome);
     void discard_outcome(const Reply& reply, Reply::State state, Message& outcome) noexcept;
     void free_if_done(Reply& reply) noexcept;
     Message& pack(Failure failure);

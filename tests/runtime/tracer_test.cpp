@@ -186,9 +186,10 @@ TEST(CollectorThread, LosesNothingThatMethodsMoveAroundWhileItMarks) {
         constexpr std::size_t holders = 3000;
         TracedNode traced(cycles, true);
         traced.node.pace = {.force_thorough_copy = true, .force_trace = true};
-        traced.act([&] {
-            while (traced.ids.size() < holders) traced.ids.push_back(new_small("holder", traced.make_knot()));
-        });
+        while (traced.ids.size() < holders) {
+            const object knot = traced.make_knot();
+            traced.act([&] { traced.ids.push_back(new_small("holder", knot)); });
+        }
         // Each knot is held by one holder. Every round swaps two of them, with no change to any counter but a
         // message's.
         for (std::size_t round = 0; round < 1000 || traced.stat(Stat::trace_work_beside_methods) < 100'000; ++round) {
@@ -197,6 +198,7 @@ TEST(CollectorThread, LosesNothingThatMethodsMoveAroundWhileItMarks) {
             traced.act([&] { mosaic::testing::give_up(left); });
             const object knot = std::move(mosaic::testing::loose);
             traced.act([&] { mosaic::testing::give_up(right); });
+            traced.node.may_send = true;
             mosaic::testing::tie(left, std::exchange(mosaic::testing::loose, nullptr));
             mosaic::testing::tie(right, knot);
             traced.node.collector.step(true);

@@ -89,7 +89,7 @@ public:
 
     /// The program was declared over.
     void on_teardown();
-    /// `traced` says whether cycles within a node have to be gone too.
+    /// `traced` says whether cycles have to be gone too.
     void check_garbage_is_gone(bool traced, std::size_t live_streams);
     /// `leak_reported` is empty if leaks were not checked.
     void on_end(std::optional<bool> leak_reported, bool deadlock_reported);
@@ -132,7 +132,7 @@ private:
     /// Its vertices are tags. A set of connected streams is one vertex, since which points to which is not promised.
     struct Edge {
         Tag to;
-        /// Whether a node's own trace can see all of it.
+        /// Whether a layout table shows it.
         bool traceable;
     };
     struct Graph {

@@ -13,20 +13,14 @@ std::size_t at(Tag tag) { return static_cast<std::size_t>(tag); }
 Oracle::Graph Oracle::graph(Sureness sureness) const {
     Graph result{std::vector<Tag>(objects_.size()), std::vector<std::vector<Edge>>(objects_.size()), {}};
     std::vector<Tag> first_stream(objects_.size(), no_tag);
-    std::vector<int> node_of(objects_.size());
     for (Tag tag = 0; at(tag) < objects_.size(); ++tag) {
         Tag& first = first_stream[at(object(tag).leader)];
         if (!is_actor(tag) && first == no_tag) first = tag;
-        const Tag vertex = result.vertex_of[at(tag)] = is_actor(tag) ? tag : first;
-        int& node = node_of[at(vertex)];
-        node = vertex == tag || node == object(tag).node ? object(tag).node : unknown_node;
+        result.vertex_of[at(tag)] = is_actor(tag) ? tag : first;
     }
 
     const auto add = [&](Tag holder, Tag held, bool hidden = false) {
-        const Tag from = result.vertex_of[at(holder)];
-        const Tag to = result.vertex_of[at(held)];
-        const bool is_local = node_of[at(from)] == node_of[at(to)] && node_of[at(from)] != unknown_node;
-        result.edges[at(from)].push_back({to, is_local && !hidden});
+        result.edges[at(result.vertex_of[at(holder)])].push_back({result.vertex_of[at(held)], !hidden});
     };
     for (Tag tag = 0; at(tag) < objects_.size(); ++tag) {
         if (!is_actor(tag) && leader(tag).is_actor) add(tag, object(tag).leader);

@@ -134,6 +134,10 @@ void Performer::on_destroyed(Tag tag, const std::string& label) {
 void Performer::check_arrivals(const Hands& hands, const Carried& carried) {
     running_ = tag_of(hands.self);
     if (hands.label != std::to_string(running_)) oracle_.fail(fmt::format("actor {}'s slots are corrupt", running_));
+    for (const Held* const slot : hands.slots) {
+        if (!slot->first && slot->second != 0)
+            oracle_.fail(fmt::format("actor {} runs after a sweep cut it", running_));
+    }
     const auto check = [&](const Held& held) {
         if (!oracle_.is_actor(tag_of(held))) return;
         const std::size_t hash = std::hash<object>{}(held.first);

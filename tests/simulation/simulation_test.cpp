@@ -86,7 +86,7 @@ TEST(Oracle, ExcusesOnlyTheCyclesThatNoCollectorPromises) {
         return oracle.fault();
     };
     EXPECT_EQ(fault_of(0, false, true), "actor 0 is garbage, and is never freed");
-    EXPECT_EQ(fault_of(1, false, true), "");
+    EXPECT_EQ(fault_of(1, false, true), "actor 0 is garbage, and is never freed");
     EXPECT_EQ(fault_of(0, true, true), "");
     EXPECT_EQ(fault_of(0, false, false), "");
 }

@@ -94,6 +94,8 @@ private:
                         {"creation overtaken by a third node", total(Stat::actors_expected)},
                         {"cycle collected", total(Stat::reclaimed_by_trace)},
                         {"mark-sweep in the middle of a copy", total(Stat::slide_collections)},
+                        {"cluster-wide trace", total(Stat::cluster_trace_collections)},
+                        {"cluster-wide trace abandoned", total(Stat::cluster_traces_abandoned)},
                         {"minor slide", total(Stat::minor_collections)},
                         {"major slide", total(Stat::major_collections)},
                         {"trace of the young", total(Stat::young_trace_collections)},

@@ -29,6 +29,7 @@ void Tracer::shade(std::uint32_t index, bool queues) {
     TraceTable::Word* const word = table_.find(index);
     const std::uint32_t state = word != nullptr ? word->load(std::memory_order_relaxed) : 0;
     if (state == 0 || (state & TraceWord::grey) != 0) return;
+    if ((state & TraceWord::proxy) != 0) reached_proxies.push_back(table_.header_at(index).name());
     // References that are never counted need no following: they make roots of their targets.
     if ((state & TraceWord::counted) == 0) return word->store(0, std::memory_order_release);
     word->store(state | TraceWord::grey, std::memory_order_relaxed);
@@ -39,9 +40,21 @@ void Tracer::shade(std::uint32_t index, bool queues) {
     }
 }
 
+bool Tracer::keep(const Header& header) {
+    if (!is_unmarked(header)) return false;
+    shade(HeaderPool::index_of(header), true);
+    return true;
+}
+
+void Tracer::note_new_proxy(const Header& proxy) {
+    const MarkerThread::Exclusion exclusion = exclude();
+    reached_proxies.push_back(proxy.name());
+}
+
 /// Once they may have changed, a reference that no table sees could hide behind a counted one that is gone.
 void Tracer::withdraw_references(const Header& holder, std::uint32_t state) {
-    if ((state & TraceWord::counted) == 0) return;
+    // A word that the census has yet to reach may be left from a pass that was cancelled.
+    if ((state & TraceWord::counted) == 0 || stage_ == Stage::census) return;
     if (plan_.is_tentative && (state & TraceWord::grey) == 0) {
         // What is dropped now may then go in this cycle, where a snapshot keeps it for the next.
         explain_references(holder, state, -1);
@@ -54,6 +67,7 @@ void Tracer::retire(Header& header) {
     const Instant start = node_.host.now();
     const MarkerThread::Exclusion exclusion = exclude();
     TraceTable::Word& word = *table_.find(HeaderPool::index_of(header));
+    if (plan_.is_cluster_wide && header.is_proxy() && is_unmarked(header)) reached_proxies.push_back(header.name());
     withdraw_references(header, word.load(std::memory_order_relaxed));
     word.store(0, std::memory_order_relaxed);
     if (plan_.is_tentative) HeaderPool::make_young(header);

@@ -24,6 +24,11 @@ struct TracePlan {
     bool is_tentative = false;
     /// Grey objects are not queued. The marker passes over the table until nobody has asked for another pass.
     bool rescans = false;
+    /// Weight makes no root. Proxies are candidates, marks come from other nodes too, and the sweep waits to be
+    /// allowed.
+    bool is_cluster_wide = false;
+    /// The census flags every object as `surveyed`.
+    bool is_survey = false;
 };
 
 }  // namespace mosaic::detail

@@ -20,8 +20,9 @@ struct TraceWord {
     static constexpr std::uint32_t grey = 1U << 29U;
     /// A copy of the header's flag, whose byte the marker thread must not read.
     static constexpr std::uint32_t watched = 1U << 28U;
+    static constexpr std::uint32_t proxy = 1U << 27U;
     /// How many references to it the counted candidates hold. It saturates, which errs towards keeping the object.
-    static constexpr std::uint32_t explained = watched - 1;
+    static constexpr std::uint32_t explained = proxy - 1;
 };
 
 /// A word for each header, in pages that match the header pool's. Only the node's thread adds or removes a page.

@@ -46,7 +46,22 @@ void Tracer::cancel() noexcept {
     // The marker thread has no part in a sweep.
     enter(Stage::sweep);
     greys_.clear();
+    reached_proxies.clear();
     running_ = guarding_ = false;
+}
+
+void Tracer::allow_sweep() {
+    // Since the last fences only a proxy can have been shaded, by coming back into use. Its object is marked already.
+    Budget all;
+    drain(all);
+    reached_proxies.clear();
+    enter_sweep();
+}
+
+void Tracer::enter_sweep() {
+    enter(Stage::sweep);
+    guarding_ = false;
+    node_.stats.add(Stat::scan_passes, scan_passes_);
 }
 
 void Tracer::enter(Stage stage) noexcept {
@@ -62,11 +77,7 @@ void Tracer::advance(Budget& budget, bool delegating) {
     if (stage_ == Stage::roots && find_roots(budget, !delegating)) enter(Stage::mark);
     if (stage_ == Stage::mark) {
         Budget nothing(0);
-        if (mark(delegating ? nothing : budget)) {
-            enter(Stage::sweep);
-            guarding_ = false;
-            node_.stats.add(Stat::scan_passes, scan_passes_);
-        }
+        if (mark(delegating ? nothing : budget) && !plan_.is_cluster_wide) enter_sweep();
     }
     if (stage_ == Stage::sweep && sweep(budget)) running_ = false;
     work_ += budget.spent() - spent_before;
@@ -122,12 +133,15 @@ bool Tracer::enrol(TraceTable::Page& page, Budget& budget) {
         Header& header = page.headers[header_cursor_];
         // Newborn, expected and busy actors are roots, and a proxy is on no cycle that stays within the node.
         const bool is_stream = header.kind == Kind::open_stream || header.kind == Kind::bound_stream;
-        const bool is_holder = is_stream || (has_slots(header) && header.kind != Kind::busy &&
-                                             (holds_ids_[header.class_index] || header.watched));
+        const bool is_proxy = plan_.is_cluster_wide && header.is_proxy();
+        const bool is_holder =
+            is_stream || is_proxy ||
+            (has_slots(header) && header.kind != Kind::busy && (holds_ids_[header.class_index] || header.watched));
         const bool is_candidate = is_holder && !(plan_.scope == TracePlan::Scope::young && header.old);
         candidates_ += static_cast<std::uint64_t>(is_candidate);
-        page.words[header_cursor_].store(
-            is_candidate ? TraceWord::candidate | (header.watched ? TraceWord::watched : 0) : 0, relaxed);
+        const std::uint32_t flags = (header.watched ? TraceWord::watched : 0) | (is_proxy ? TraceWord::proxy : 0);
+        page.words[header_cursor_].store(is_candidate ? TraceWord::candidate | flags : 0, relaxed);
+        if (plan_.is_survey && header.kind != Kind::vacant) header.surveyed = true;
         if (plan_.scope == TracePlan::Scope::all && is_candidate && !header.old) header.old = true;
         if (plan_.scope == TracePlan::Scope::all && header.kind == Kind::newborn) HeaderPool::make_young(header);
     }
@@ -169,7 +183,8 @@ bool Tracer::find_roots(Budget& budget, bool drains) {
                invariant((state & TraceWord::explained) <= counter || (state & TraceWord::grey) != 0,
                          "every reference is counted");
                // What the reclaimer is about to free is not the trace's business.
-               if ((state & TraceWord::explained) == counter && counter != 0) return;
+               const std::uint64_t telling = plan_.is_cluster_wide ? counter % weight_unit : counter;
+               if ((state & TraceWord::explained) == telling && counter != 0) return;
                shade(index, !plan_.rescans);
                follow();
            });
@@ -227,8 +242,8 @@ bool Tracer::sweep(Budget& budget) {
         } else {
             header.found_by_trace = true;
             // No cycle consists of forward pointers alone, and a request that is dropped may need them to fail its
-            // reply.
-            if (header.kind != Kind::bound_stream) drop_references(node_, header);
+            // reply. A proxy can even come back into use, if its object is alive.
+            if (header.kind != Kind::bound_stream && !header.is_proxy()) drop_references(node_, header);
         }
         word.store(0, relaxed);
     });

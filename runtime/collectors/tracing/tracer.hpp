@@ -60,6 +60,22 @@ public:
         return is_sweeping() && !plan_.is_tentative && state_of(header) != 0;
     }
 
+    [[nodiscard]] bool is_unmarked(const Header& header) const noexcept {
+        const std::uint32_t state = state_of(header);
+        return state != 0 && (state & TraceWord::grey) == 0;
+    }
+
+    // For a cluster-wide pass.
+    [[nodiscard]] bool has_taken_census() const noexcept { return stage_ != Stage::census; }
+    [[nodiscard]] bool is_out_of_greys() const noexcept { return stage_ == Stage::mark && greys_.empty(); }
+    /// Marks an object that another node has reached, after the census. Returns whether that is news.
+    bool keep(const Header& header);
+    /// It is no candidate, so its object is to be kept. Takes its own `Exclusion`.
+    void note_new_proxy(const Header& proxy);
+    void allow_sweep();
+    /// The proxies that are known to be alive, and whose homes have yet to be told.
+    std::deque<Name> reached_proxies;
+
     /// Keeps the marker thread out.
     [[nodiscard]] MarkerThread::Exclusion exclude() { return MarkerThread::Exclusion(thread_.get()); }
 
@@ -88,6 +104,7 @@ private:
     bool sweep(Budget& budget);
     bool work_beside_methods(Budget& budget);
     void enter(Stage stage) noexcept;
+    void enter_sweep();
     template <class Visit>
     bool walk(Budget& budget, Visit visit);
 

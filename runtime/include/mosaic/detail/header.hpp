@@ -41,12 +41,13 @@ struct Header {
     NodeId origin;
     std::uint16_t class_index;
     Kind kind;
-    bool awaits_reclaim : 1;  ///< It is on the reclaimer's work list.
-    bool old : 1;             ///< A trace of all objects has seen it.
-    bool found_by_trace : 1;  ///< A trace found it to be garbage.
-    bool weight_spilled : 1;  ///< Some of its exported weight is in the spill table.
-    bool watched : 1;         ///< It has monitors.
-    bool surveyed : 1;        ///< It existed when the `mosaic::collect` under way began.
+    bool awaits_reclaim : 1;    ///< It is on the reclaimer's work list.
+    bool old : 1;               ///< A trace of all objects has seen it.
+    bool found_by_trace : 1;    ///< A trace found it to be garbage.
+    bool weight_spilled : 1;    ///< Some of its exported weight is in the spill table.
+    bool watched : 1;           ///< It has monitors.
+    bool surveyed : 1;          ///< It existed when the `mosaic::collect` under way began.
+    bool watches_remotely : 1;  ///< `RemoteWatches` may have entries for it.
 
     [[nodiscard]] Name name() const noexcept { return {key, home, origin}; }
     [[nodiscard]] bool is_proxy() const noexcept { return kind >= Kind::actor_proxy; }

@@ -35,7 +35,7 @@ struct Reply {
     /// In place of a future: a stream to connect to the outcome. Owns one count.
     Header* stream = nullptr;
     TimerKey timeout{};
-    /// The home of the ID that the request was sent to.
+    /// The home of the ID that the request was sent to, or the node that it left for.
     NodeId destination = 0;
     State state = State::pending;
     /// It is freed when it has neither a future or stream, nor a request that may yet answer.

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#include "runtime/host.hpp"
+
+namespace mosaic::detail {
+
+class Node;
+
+/// Asks for a cluster-wide trace when what other nodes keep alive here may be piling up. Only an object with weight
+/// out can be held by a cycle that spans nodes, so a node without any never asks.
+class TraceTrigger {
+public:
+    explicit TraceTrigger(Node& node) noexcept : node_(node) {}
+
+    /// To be called at each scheduler point. `held` is the heap without its gaps.
+    void step(std::size_t held, Instant now);
+    [[nodiscard]] Instant next_deadline() const noexcept;
+
+    /// Something happened that could have made garbage.
+    void note_change() noexcept { changed_ = true; }
+    void note_trace_began();
+    void note_trace_ended();
+
+private:
+    Node& node_;
+    /// From when it asks, or a trace begins, until one ends.
+    bool is_waiting_ = false;
+    bool changed_ = false;
+    /// The least since the last trace.
+    std::uint64_t exported_base_ = 0;
+    std::size_t held_base_ = 0;
+    Instant began_{};
+    /// `never` until the first scheduler point after a trace.
+    Instant timed_trace_at_ = never;
+    Duration last_trace_time_{0};
+};
+
+}  // namespace mosaic::detail

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <set>
+#include <utility>
+
+#include "runtime/cluster/items.hpp"
+
+namespace mosaic::detail {
+
+class Node;
+
+/// With `--on-node-loss continue`: which nodes have a request that a stream has passed on, so that it fails if one of
+/// them is lost. The account is kept where the reply is due: at the requester, or at the home of a reply of ID type.
+class Custodies {
+public:
+    explicit Custodies(Node& node) noexcept : node_(node) {}
+
+    /// For a request that is about to go to `peer`, before it has a ticket of this node's.
+    void note_leaving(Message& request, NodeId peer);
+    /// This node has made, or has answered, the request whose reply is to connect `stream`.
+    void note_made(const Header& stream);
+    void note_answered(const Header& stream);
+    void forget_ticket(std::uint64_t ticket) noexcept;
+
+    /// Throws `ProtocolError`.
+    void receive(const Custody& custody);
+    void note_loss(NodeId lost);
+
+private:
+    void tell(NodeId keeper, const Custody& custody);
+    void tell_home(const Header& stream, NodeId holder, bool begins);
+    void fail_stream(const Name& name, NodeId lost);
+
+    Node& node_;
+    /// Ticket and holder. All go when the response comes.
+    std::set<std::pair<std::uint64_t, NodeId>> tickets_;
+    /// By holder and stream: beginnings less ends. They come from different nodes, and so in any order.
+    std::map<std::pair<NodeId, Name>, std::int64_t> streams_;
+};
+
+}  // namespace mosaic::detail
