@@ -12,7 +12,7 @@
 
 namespace mosaic::detail {
 
-inline constexpr std::uint32_t protocol_version = 1;
+inline constexpr std::uint32_t protocol_version = 2;
 
 /// A nonce or a proof.
 using Token = std::array<std::byte, 32>;
@@ -23,6 +23,9 @@ struct Terms {
     std::string fingerprint;
     NodeId nodes = 0;
     std::uint32_t export_weight = 0;
+    /// Zero if silence never loses a link.
+    std::uint32_t node_timeout_ms = 0;
+    bool survives_loss = false;
 };
 
 struct Hello {
@@ -77,6 +80,18 @@ struct Report {
     std::vector<std::uint64_t> figures;
 };
 
-using Control = std::variant<Hello, Challenge, Proof, Welcome, Refusal, Join, Directory, Stop, End, Report>;
+struct Heartbeat {};
+
+struct Suspicion {
+    NodeId suspect = 0;
+    std::string reason;
+};
+
+struct Expulsion {
+    std::string reason;
+};
+
+using Control = std::variant<Hello, Challenge, Proof, Welcome, Refusal, Join, Directory, Stop, End, Report, Heartbeat,
+                             Suspicion, Expulsion>;
 
 }  // namespace mosaic::detail

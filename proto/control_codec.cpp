@@ -25,6 +25,8 @@ void put(const Hello& hello, FrameBuilder frame) {
     out.setFingerprint(hello.terms.fingerprint);
     out.setNodes(hello.terms.nodes);
     out.setExportWeight(hello.terms.export_weight);
+    out.setNodeTimeout(hello.terms.node_timeout_ms);
+    out.setSurvivesLoss(hello.terms.survives_loss);
     out.setFrom(hello.from);
     out.setTo(hello.to);
     out.setIncarnation(hello.incarnation);
@@ -62,6 +64,16 @@ void put(const Report& report, FrameBuilder frame) {
     frame.setReport(kj::arrayPtr(report.figures.data(), report.figures.size()));
 }
 
+void put(const Heartbeat& /*heartbeat*/, FrameBuilder frame) { frame.setHeartbeat(); }
+
+void put(const Suspicion& suspicion, FrameBuilder frame) {
+    auto out = frame.initSuspicion();
+    out.setSuspect(suspicion.suspect);
+    out.setReason(suspicion.reason);
+}
+
+void put(const Expulsion& expulsion, FrameBuilder frame) { frame.setExpulsion(expulsion.reason); }
+
 Token get_token(capnp::Data::Reader data) {
     Token token{};
     if (data.size() != token.size()) throw ProtocolError("a nonce or proof is not 32 bytes long");
@@ -84,7 +96,8 @@ Hello get_hello(schema::Hello::Reader in) {
     hello.terms.version = in.getVersion();
     // Another version's other fields may mean anything, and it is refused for its version.
     if (hello.terms.version != protocol_version) return hello;
-    return {{protocol_version, get_text(in.getFingerprint()), in.getNodes(), in.getExportWeight()},
+    return {{protocol_version, get_text(in.getFingerprint()), in.getNodes(), in.getExportWeight(), in.getNodeTimeout(),
+             in.getSurvivesLoss()},
             in.getFrom(),
             in.getTo(),
             in.getIncarnation(),
@@ -118,6 +131,12 @@ std::optional<Control> get_control(schema::Frame::Reader in) {
         for (const std::uint64_t figure : in.getReport()) report.figures.push_back(figure);
         return report;
     }
+    case schema::Frame::HEARTBEAT: return Heartbeat{};
+    case schema::Frame::SUSPICION: {
+        const auto suspicion = in.getSuspicion();
+        return Suspicion{suspicion.getSuspect(), get_text(suspicion.getReason())};
+    }
+    case schema::Frame::EXPULSION: return Expulsion{get_text(in.getExpulsion())};
     }
     throw ProtocolError("a frame is of an unknown kind");
 }

@@ -8,7 +8,13 @@
 # segment of at most 1 MiB, or 4 KiB before the handshake is over. A node that gets anything it cannot make sense of
 # sends a `refusal` and closes the link.
 #
-# Every node dials node 0 when it starts. Other links open when they are first needed.
+# Every node dials node 0 when it starts. Other links open when they are first needed. A link that has been up is never
+# opened again, so what a node receives from another is always a prefix of what that one sent.
+#
+# The stream is TLS 1.3, or plain TCP on loopback or where the user has opted out. Each end decides from its own
+# options and the other's address, and nothing on the wire can change that. TLS authenticates both ends, by certificates
+# or by an external PSK with the identity "mosaic": HMAC-SHA256, keyed with the secret, of "mosaic tls psk". The frames
+# are the same either way. An acceptor that wants the other kind of stream answers with a plain `refusal`.
 #
 # Objects and names
 # -----------------
@@ -81,6 +87,7 @@ struct Frame {
     hello @1 :Hello;
     challenge @2 :Data;   # The acceptor's 32 random bytes.
     proof @3 :Data;       # HMAC-SHA256, keyed with the secret, of "dialer", the hello and the challenge.
+                          # Nodes that have certificates may do without a secret, and then the key is empty.
     welcome @4 :Welcome;
     refusal @5 :Text;     # Why the sender is closing the link, at any stage.
 
@@ -90,6 +97,19 @@ struct Frame {
     stop @8 :Stop;                # Asks node 0 to end the program.
     end @9 :Int32;                # The program is over, with this status. Only node 0 decides that.
     report @10 :List(UInt64);     # The answer to `end`: final metrics. Node 0 then closes the link.
+
+    heartbeat @11 :Void;
+    # Sent on every link with no output waiting, five times in each `Hello.nodeTimeout` and at least every 2 s. Any byte
+    # is a sign of life, so a heartbeat need not overtake batches. A link or a dial that is silent for the timeout is
+    # lost. A node measures silence in its own beats, so time for which it was itself stopped does not count.
+
+    suspicion @12 :Suspicion;
+    # With `Hello.survivesLoss`, Alice tells node 0 that she has lost her link to Bob. Without it she sends `stop`.
+    # Node 0 expels Bob, unless he is out already. If Bob is alive he suspects Alice too, and the first suspicion to
+    # arrive wins: node 0 does not listen to a node that it has expelled. Either way one end of the lost link is out, so
+    # the links between the nodes that remain have dropped nothing.
+
+    expulsion @13 :Text;          # Node 0's last frame to a node that is out, with the reason. That node exits.
   }
 }
 
@@ -104,6 +124,8 @@ struct Hello {
   # The acceptor's, from the directory; 0 for node 0. A link is thus tied to one process at each end, and so are the
   # IDs on it: a process that is restarted on the same port never receives its predecessor's.
   nonce @7 :Data;         # 32 random bytes.
+  nodeTimeout @8 :UInt32; # In milliseconds; 0 for never.
+  survivesLoss @9 :Bool;
 }
 
 struct Welcome {
@@ -122,6 +144,11 @@ struct Place {
 struct Stop {
   status @0 :Int32;
   reason @1 :Text;        # For node 0 to print, unless the program is already ending.
+}
+
+struct Suspicion {
+  suspect @0 :UInt16;     # Neither the sender nor node 0.
+  reason @1 :Text;
 }
 
 struct Batch {

@@ -2,8 +2,8 @@ find_package(CLI11 REQUIRED)
 include(toolchain.cmake)
 
 add_library(mosaic_command STATIC
-    build_options.cpp cache.cpp depfile.cpp launcher.cpp libraries.cpp line_merger.cpp output_relay.cpp process.cpp
-    rendezvous.cpp stamp.cpp system.cpp verdict.cpp)
+    build_options.cpp cache.cpp depfile.cpp launcher.cpp libraries.cpp line_merger.cpp node_process.cpp output_relay.cpp
+    process.cpp rendezvous.cpp stamp.cpp system.cpp verdict.cpp)
 target_link_libraries(mosaic_command PUBLIC mosaic_settings fmt::fmt PRIVATE OpenSSL::Crypto Threads::Threads)
 set_target_properties(mosaic_command PROPERTIES UNITY_BUILD ${MOSAIC_UNITY} UNITY_BUILD_BATCH_SIZE 0)
 

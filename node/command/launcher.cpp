@@ -17,6 +17,7 @@
 #include <optional>
 #include <system_error>
 
+#include "node/command/node_process.hpp"
 #include "node/command/output_relay.hpp"
 #include "node/command/rendezvous.hpp"
 #include "node/command/verdict.hpp"
@@ -34,6 +35,10 @@ constexpr std::chrono::milliseconds grace_after_error = 1s;
 constexpr std::chrono::milliseconds grace_after_signal = 3s;
 /// A program that ends with a failure still runs the destructors of all its actors.
 constexpr std::chrono::milliseconds grace_after_failure = 10s;
+/// Once node 0 has ended well, the launcher looks this often for nodes that will never follow. It counts the checks,
+/// and not the time, in case it is suspended along with the nodes.
+constexpr std::chrono::milliseconds straggler_check_interval = 1s;
+constexpr int straggler_checks_allowed = 10;
 
 /// The launcher holds a pipe for each node, and a node up to two links for each peer.
 void raise_descriptor_limit(int nodes) {
@@ -74,21 +79,18 @@ sigset_t block_signals() {
 
 class Launch {
 public:
-    Launch(const Invocation& program, int nodes);
+    Launch(const Invocation& program, int nodes, bool survives_loss);
 
     int run();
 
 private:
-    struct Running {
-        std::size_t node;
-        /// A byte in this pipe says that the node's end is orderly.
-        Descriptor farewell;
-    };
-
     void start_node(int node, Invocation invocation);
     bool handle_signal(std::optional<Clock::time_point> deadline);
     void interrupt(const siginfo_t& signal);
     void reap();
+    void respond_to_end(std::size_t node);
+    bool can_go_on_after(const NodeEnd& end);
+    void kill_stragglers();
     void end_within(std::chrono::milliseconds grace);
     void handle_deadline();
     void kill_nodes();
@@ -98,17 +100,23 @@ private:
     sigset_t signals_ = block_signals();
     /// Empty for a lone node, which has the launcher's own descriptors.
     std::list<OutputRelay> relays_;
-    std::map<pid_t, Running> running_;
+    bool survives_loss_;
+    /// Both are indexed by node.
+    std::vector<NodeProcess> processes_;
     std::vector<NodeEnd> ends_;
+    /// The nodes that have not been reaped, so that their process IDs are still theirs.
+    std::map<pid_t, std::size_t> running_;
     /// When the nodes that are still running get killed.
     std::optional<Clock::time_point> deadline_;
     bool node_died_ = false;
-    bool nodes_killed_ = false;
+    std::optional<Clock::time_point> next_straggler_check_;
+    int straggler_checks_ = 0;
     /// The signal that asked the run to end, or 0. Any other takes precedence over SIGPIPE.
     int interruption_ = 0;
 };
 
-Launch::Launch(const Invocation& program, int nodes) : ends_(static_cast<std::size_t>(nodes)) {
+Launch::Launch(const Invocation& program, int nodes, bool survives_loss)
+    : survives_loss_(survives_loss), ends_(static_cast<std::size_t>(nodes)) {
     if (nodes == 1) {
         start_node(0, program);
         return;
@@ -130,19 +138,19 @@ Launch::Launch(const Invocation& program, int nodes) : ends_(static_cast<std::si
 }
 
 void Launch::start_node(int node, Invocation invocation) {
-    Pipe farewell = make_pipe(O_NONBLOCK);
     invocation.environment[variable::node] = std::to_string(node);
     // One process may be asked to simulate several nodes.
     invocation.environment.try_emplace(variable::nodes, std::to_string(ends_.size()));
-    invocation.environment[variable::launcher_descriptor] = std::to_string(farewell.writer.number());
-    invocation.kept_descriptors.push_back(farewell.writer.number());
-    const pid_t process = spawn(invocation);
-    running_.emplace(process, Running{.node = static_cast<std::size_t>(node), .farewell = std::move(farewell.reader)});
+    running_.emplace(processes_.emplace_back(std::move(invocation)).id(), static_cast<std::size_t>(node));
 }
 
 int Launch::run() {
     while (!running_.empty()) {
-        if (!handle_signal(deadline_)) handle_deadline();
+        if (deadline_) {
+            if (!handle_signal(deadline_)) handle_deadline();
+        } else if (!handle_signal(next_straggler_check_)) {
+            kill_stragglers();
+        }
     }
     drain_output();
     return conclude();
@@ -174,7 +182,7 @@ void Launch::interrupt(const siginfo_t& signal) {
     end_within(grace_after_signal);
     // The terminal sends its keys' signals to the whole process group, and a node must not get one twice.
     if (signal.si_code == SI_KERNEL && signal.si_signo != SIGHUP) return;
-    for (const auto& [process, running] : running_) ::kill(process, signal.si_signo);
+    for (const auto& [process, node] : running_) ::kill(process, signal.si_signo);
 }
 
 void Launch::reap() {
@@ -182,20 +190,47 @@ void Launch::reap() {
     for (pid_t process = 0; (process = ::waitpid(-1, &status, WNOHANG)) > 0;) {
         const auto ended = running_.extract(process);
         if (!ended) continue;
-        char byte = 0;
-        NodeEnd& end = ends_[ended.mapped().node];
+        const std::size_t node = ended.mapped();
+        NodeEnd& end = ends_[node];
         end.signal = WIFSIGNALED(status) ? WTERMSIG(status) : 0;
         end.status = WIFEXITED(status) ? WEXITSTATUS(status) : 0;
-        end.agreed = ends_.size() == 1 || ::read(ended.mapped().farewell.number(), &byte, 1) == 1;
-        end.stopped = nodes_killed_ && end.signal == SIGKILL;
-        if (interruption_ != 0) continue;
-        if (end.died()) {
-            node_died_ = true;
-            end_within(grace_after_death);
-        } else if (end.status != 0) {
-            end_within(end.status == status_failure ? grace_after_failure : grace_after_error);
-        }
+        end.agreed = ends_.size() == 1 || processes_[node].has_announced(Announcement::orderly_end);
+        end.stopped = processes_[node].was_killed() && end.signal == SIGKILL;
+        if (interruption_ == 0) respond_to_end(node);
     }
+}
+
+void Launch::respond_to_end(std::size_t node) {
+    NodeEnd& end = ends_[node];
+    end.survived = node != 0 && can_go_on_after(end);
+    if (end.survived) return;
+    if (end.died()) {
+        node_died_ = true;
+        end_within(grace_after_death);
+    } else if (end.status != 0) {
+        end_within(end.status == status_failure ? grace_after_failure : grace_after_error);
+    } else if (node == 0) {
+        next_straggler_check_ = Clock::now() + straggler_check_interval;
+    }
+}
+
+bool Launch::can_go_on_after(const NodeEnd& end) {
+    NodeProcess& coordinator = processes_.front();
+    if (!survives_loss_ || !coordinator.has_announced(Announcement::formed)) return false;
+    // A node also leaves with this status when it has lost node 0, and a suspended node 0 would never end the run.
+    return end.died() || (end.status == status_cluster && !coordinator.is_suspended());
+}
+
+/// A node that has announced its end may take any time over the destructors of its globals.
+void Launch::kill_stragglers() {
+    if (!std::ranges::any_of(relays_, &OutputRelay::is_writing)) ++straggler_checks_;
+    for (const auto& [process, node] : running_) {
+        NodeProcess& straggler = processes_[node];
+        const bool is_stalled =
+            straggler_checks_ >= straggler_checks_allowed && !straggler.has_announced(Announcement::orderly_end);
+        if (is_stalled || straggler.is_suspended()) straggler.kill();
+    }
+    next_straggler_check_ = Clock::now() + straggler_check_interval;
 }
 
 void Launch::end_within(std::chrono::milliseconds grace) {
@@ -215,9 +250,8 @@ void Launch::handle_deadline() {
 void Launch::kill_nodes() {
     // Nodes that have already ended did not end by this.
     reap();
-    nodes_killed_ = true;
     deadline_.reset();
-    for (const auto& [process, running] : running_) ::kill(process, SIGKILL);
+    for (const auto& [process, node] : running_) processes_[node].kill();
 }
 
 void Launch::drain_output() {
@@ -242,7 +276,8 @@ int Launch::conclude() {
                                        (has_no_reader(STDOUT_FILENO) || has_no_reader(STDERR_FILENO));
     if (interruption_ == SIGPIPE || lone_node_lost_reader) die_by_signal(SIGPIPE);
     // A program that handled the signal and ended in order has chosen its own status.
-    if (interruption_ != 0 && !std::ranges::all_of(ends_, &NodeEnd::orderly)) die_by_signal(interruption_);
+    const auto is_accounted_for = [](const NodeEnd& end) { return end.orderly() || end.survived; };
+    if (interruption_ != 0 && !std::ranges::all_of(ends_, is_accounted_for)) die_by_signal(interruption_);
     const Verdict verdict = judge(ends_);
     for (const std::string& message : verdict.messages) report(message);
     return verdict.status;
@@ -250,9 +285,9 @@ int Launch::conclude() {
 
 }  // namespace
 
-int launch(const Invocation& program, int nodes) {
+int launch(const Invocation& program, int nodes, bool survives_loss) {
     try {
-        return Launch(program, nodes).run();
+        return Launch(program, nodes, survives_loss).run();
     } catch (const std::system_error& error) {
         report(fmt::format("cannot start {} nodes: {}", nodes, error.what()));
         return status_cluster;

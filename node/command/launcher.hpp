@@ -7,6 +7,7 @@ namespace mosaic::detail::command {
 
 /// Starts `program` once for each node, and returns the run's status when all have ended.
 /// If a signal or a closed output ends the run, this process dies by that signal instead.
-int launch(const Invocation& program, int nodes);
+/// With `survives_loss`, a cluster that has formed runs for as long as node 0 does.
+int launch(const Invocation& program, int nodes, bool survives_loss);
 
 }  // namespace mosaic::detail::command

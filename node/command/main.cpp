@@ -63,13 +63,14 @@ CachedBinary binary_for(const Request& request) {
     return {.path = program, .folder_lock = {}};
 }
 
-int launch_binary(const CachedBinary& binary, const Request& request, Environment environment, int nodes) {
+int launch_binary(const CachedBinary& binary, const Request& request, Environment environment, int nodes,
+                  bool survives_loss = false) {
     Invocation program;
     program.executable = binary.path;
     program.arguments = request.program_arguments;
     program.arguments.insert(program.arguments.begin(), request.program);
     program.environment = std::move(environment);
-    return launch(program, nodes);
+    return launch(program, nodes, survives_loss);
 }
 
 /// The variables that shape this run and that no flag overrides, as assignments for a shell.
@@ -110,7 +111,7 @@ int perform(const std::string& command, const Request& request) {
         for (const Flag& flag : request.flags) environment[flag.option->variable] = flag.value;
         if (settings.simulate) environment[variable::replay_command] = replay_command(command, request);
         return launch_binary(binary_for(request), request, std::move(environment),
-                             settings.simulate ? 1 : settings.nodes);
+                             settings.simulate ? 1 : settings.nodes, settings.survives_loss);
     }
     case Action::show_layout:
         // Only the C++ compiler knows sizes and offsets, so the built program prints its own tables.

@@ -21,7 +21,7 @@ endif()
 
 set(runtime_targets mosaic_host mosaic_simulator mosaic_mesh mosaic_proto mosaic_runtime mosaic_settings)
 set(libraries ${runtime_targets} CapnProto::capnp CapnProto::kj prometheus-cpp::pull prometheus-cpp::core
-              OpenSSL::Crypto fmt::fmt)
+              OpenSSL::SSL OpenSSL::Crypto fmt::fmt)
 list(TRANSFORM libraries REPLACE "(.+)" "$<TARGET_LINKER_FILE:\\1>")
 
 # GCC takes mosaic.hpp.gch in place of the header beside it. Another compiler, or a GCC that finds it unfit, reads

@@ -23,7 +23,7 @@ Verdict judge(std::span<const NodeEnd> ends) {
     Verdict verdict;
     for (std::size_t node = 0; node < ends.size(); ++node) {
         if (!ends[node].died()) continue;
-        verdict.status = status_cluster;
+        if (!ends[node].survived) verdict.status = status_cluster;
         verdict.messages.push_back(fmt::format("node {} died: {}", node, cause_of_death(ends[node])));
     }
     if (verdict.status != 0) return verdict;
@@ -31,7 +31,7 @@ Verdict judge(std::span<const NodeEnd> ends) {
     const NodeEnd& first = ends.front();
     for (std::size_t node = 0; node < ends.size(); ++node) {
         const NodeEnd& end = ends[node];
-        if (end.stopped || end.status == 0) continue;
+        if (end.stopped || end.survived || end.status == 0) continue;
         if (!first.stopped && end.status != first.status && (verdict.status == 0 || !explains_itself(end.status))) {
             verdict.messages.push_back(
                 fmt::format("node {} ended with status {}, and node 0 with {}", node, end.status, first.status));

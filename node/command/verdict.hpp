@@ -15,6 +15,8 @@ struct NodeEnd {
     bool agreed = false;
     /// The launcher killed it because the run was already over.
     bool stopped = false;
+    /// It died or was expelled, and the program went on without it.
+    bool survived = false;
 
     [[nodiscard]] bool orderly() const noexcept { return signal == 0 && agreed; }
     [[nodiscard]] bool died() const noexcept { return !orderly() && !stopped; }

@@ -9,12 +9,16 @@ add_library(mosaic_host STATIC
     layout_report.cpp
     metrics.cpp
     process_host.cpp
+    secret_file.cpp
     simulated_run.cpp
     stand_in.cpp
     stats_file.cpp
-    tcp_transport.cpp)
+    tcp_transport.cpp
+    tcp_wire.cpp
+    tls_context.cpp
+    tls_session.cpp)
 target_include_directories(mosaic_host SYSTEM PRIVATE ${ASIO_INCLUDE_DIR})
-target_link_libraries(mosaic_host PUBLIC mosaic_simulator mosaic_settings prometheus-cpp::pull Threads::Threads)
+target_link_libraries(mosaic_host PUBLIC mosaic_simulator mosaic_settings prometheus-cpp::pull OpenSSL::SSL Threads::Threads)
 set_target_properties(mosaic_host PROPERTIES UNITY_BUILD ${MOSAIC_UNITY} UNITY_BUILD_BATCH_SIZE 0)
 # On its own, or a program that defines operator new would meet its inlined twin.
 set_source_files_properties(allocation_count.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

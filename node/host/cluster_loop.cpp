@@ -1,15 +1,12 @@
 #include "node/host/cluster_loop.hpp"
 
-#include <fmt/core.h>
 #include <sched.h>
 
 #include <algorithm>
-#include <cerrno>
-#include <cstdio>
-#include <memory>
 #include <string>
-#include <system_error>
 #include <utility>
+
+#include "node/host/secret_file.hpp"
 
 namespace mosaic::detail {
 namespace {
@@ -22,27 +19,6 @@ constexpr Duration exchange_interval = 50us;
 constexpr Duration polling_time = 200us;
 constexpr Duration longest_sleep = 1h;
 
-constexpr std::size_t min_secret_bytes = 16;
-constexpr std::size_t max_secret_bytes = 4096;
-
-std::string read_secret(const std::string& path) {
-    const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file(std::fopen(path.c_str(), "rbe"), std::fclose);
-    std::string secret(max_secret_bytes + 1, '\0');
-    if (file) secret.resize(std::fread(secret.data(), 1, secret.size(), file.get()));
-    if (!file || std::ferror(file.get()) != 0) {
-        throw UsageError(
-            fmt::format("MOSAIC_SECRET_FILE: cannot read '{}': {}", path, std::generic_category().message(errno)));
-    }
-    const bool is_too_long = secret.size() > max_secret_bytes;
-    // Editors differ on how a file ends.
-    secret.erase(secret.find_last_not_of("\r\n") + 1);
-    if (is_too_long || secret.size() < min_secret_bytes) {
-        throw UsageError(fmt::format("MOSAIC_SECRET_FILE: '{}' must hold a secret of {} to {} bytes", path,
-                                     min_secret_bytes, max_secret_bytes));
-    }
-    return secret;
-}
-
 std::size_t usable_cores() {
     cpu_set_t cores;
     return sched_getaffinity(0, sizeof cores, &cores) == 0 ? static_cast<std::size_t>(CPU_COUNT(&cores)) : 1;
@@ -53,15 +29,24 @@ Place coordinator_of(const Settings& settings) { return {settings.coordinator.ho
 }  // namespace
 
 ClusterLoop::ClusterLoop(Node& node, const Settings& settings, AbruptEnd abrupt_end)
+    : ClusterLoop(node, settings, std::move(abrupt_end),
+                  settings.secret_file.empty() ? std::string() : read_secret(settings.secret_file)) {}
+
+ClusterLoop::ClusterLoop(Node& node, const Settings& settings, AbruptEnd abrupt_end, const std::string& secret)
     : node_(node),
       abrupt_end_(std::move(abrupt_end)),
       cores_(usable_cores()),
-      transport_(settings.node == 0 ? coordinator_of(settings) : Place{settings.listen_host, 0, 0},
-                 settings.node == 0 ? settings.listener_descriptor : std::nullopt),
-      member_(node, transport_, coordinator_of(settings), read_secret(settings.secret_file)) {}
+      tls_(settings.tls, settings.certificates, secret),
+      transport_(settings.node == 0 ? coordinator_of(settings) : Place{settings.listen_host, settings.listen_port, 0},
+                 settings.node == 0 ? settings.listener_descriptor : std::nullopt, tls_),
+      member_(node, transport_, coordinator_of(settings), secret, settings.node_timeout) {}
+
+bool ClusterLoop::form() {
+    serve_until([&] { return member_.is_running(); });
+    return member_.is_running();
+}
 
 int ClusterLoop::run(std::span<const char* const> arguments) {
-    serve_until([&] { return member_.is_running(); });
     if (member_.is_running()) {
         if (node_.options.id == 0) node_.start(arguments);
         stand_in_.emplace([this] { return stand_in(); });
@@ -106,7 +91,7 @@ bool ClusterLoop::exchange(Instant now) {
 void ClusterLoop::idle(Instant now) {
     member_.send_output();
     member_.check_deadlines(now);
-    if (!member_.is_running()) return;
+    if (!member_.is_running() || member_.has_input()) return;
     const Instant deadline = std::min(node_.next_deadline(), member_.next_deadline());
     if (member_.neighbours() <= cores_) {
         for (const Instant until = std::min(deadline, now + polling_time); now < until; now = node_.host.now()) {

@@ -4,10 +4,12 @@
 #include <mutex>
 #include <optional>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "node/host/stand_in.hpp"
 #include "node/host/tcp_transport.hpp"
+#include "node/host/tls_context.hpp"
 #include "node/mesh/member.hpp"
 #include "node/settings/settings.hpp"
 
@@ -19,10 +21,12 @@ public:
     /// Called, on either thread, when the program is over while a method is still running. It must not return.
     using AbruptEnd = std::function<void(int status)>;
 
-    /// Throws `UsageError` for the secret, and `std::runtime_error` if it cannot listen.
+    /// Throws `UsageError` for the secret or certificates, and `std::runtime_error` if it cannot listen.
     ClusterLoop(Node& node, const Settings& settings, AbruptEnd abrupt_end);
 
-    /// Returns the status that the cluster agreed on.
+    /// Waits for all nodes to join, and returns whether they did.
+    bool form();
+    /// To be called after `form`, whatever that returned. Returns the status that the cluster agreed on.
     int run(std::span<const char* const> arguments);
 
     /// From a method: has the cluster end, and calls the `AbruptEnd`.
@@ -31,6 +35,8 @@ public:
     [[nodiscard]] const std::vector<std::optional<StatSnapshot>>& reports() const noexcept { return member_.reports(); }
 
 private:
+    ClusterLoop(Node& node, const Settings& settings, AbruptEnd abrupt_end, const std::string& secret);
+
     void run_methods();
     /// Sends, and receives what is ready. Returns whether anything happened.
     bool exchange(Instant now);
@@ -44,9 +50,10 @@ private:
     Node& node_;
     AbruptEnd abrupt_end_;
     std::size_t cores_;
-    /// Guards the next three. The node's thread lets go of it only to run methods.
+    /// Guards the next four. The node's thread lets go of it only to run methods.
     std::mutex links_;
     bool in_methods_ = false;
+    TlsContext tls_;
     TcpTransport transport_;
     Member member_;
     std::optional<StandIn> stand_in_;

@@ -45,7 +45,7 @@ const Settings& process_settings() {
 int fail_to_start(const std::exception& cause, int status) {
     const Settings& settings = process_settings();
     print_error(settings.nodes > 1 ? fmt::format("node {}: {}", settings.node, cause.what()) : cause.what());
-    announce_orderly_end(settings);
+    announce(settings, Announcement::orderly_end);
     return status;
 }
 

@@ -27,12 +27,13 @@ NodeOptions options_from(const Settings& settings) {
                         // A thread would make a simulation depend on more than its seed.
                         .collector_thread = settings.collector_thread && !settings.simulate};
     options.heap_limit = settings.heap_limit.value_or(options.heap_limit);
+    options.survives_loss = settings.survives_loss;
     return options;
 }
 
-void announce_orderly_end(const Settings& settings) {
+void announce(const Settings& settings, Announcement announcement) {
     if (!settings.launcher_descriptor) return;
-    while (write(*settings.launcher_descriptor, "", 1) < 0 && errno == EINTR) continue;
+    while (write(*settings.launcher_descriptor, &announcement, 1) < 0 && errno == EINTR) continue;
 }
 
 ProcessHost::ProcessHost(const Program& program, Settings settings)
@@ -51,7 +52,9 @@ ProcessHost::ProcessHost(const Program& program, Settings settings)
 }
 
 int ProcessHost::run(std::span<const char* const> arguments) {
-    return conclude(cluster_ ? cluster_->run(arguments) : run_alone(arguments));
+    if (!cluster_) return conclude(run_alone(arguments));
+    if (cluster_->form() && settings_.node == 0) announce(settings_, Announcement::formed);
+    return conclude(cluster_->run(arguments));
 }
 
 int ProcessHost::run_alone(std::span<const char* const> arguments) {
@@ -68,7 +71,7 @@ int ProcessHost::conclude(int status) {
         status =
             stats_file_->write(cluster_ ? cluster_->reports() : std::vector{std::optional(node_.snapshot())}, status);
     }
-    announce_orderly_end(settings_);
+    announce(settings_, Announcement::orderly_end);
     return status;
 }
 

@@ -14,8 +14,8 @@ namespace mosaic::detail {
 
 NodeOptions options_from(const Settings& settings);
 
-/// Tells the launcher, if there is one, that the status about to be returned is not an accident.
-void announce_orderly_end(const Settings& settings);
+/// Tells the launcher, if there is one.
+void announce(const Settings& settings, Announcement announcement);
 
 /// Hosts the one node of a real process. It is never destroyed: globals may hold IDs into its heap to the very end.
 class ProcessHost final : public Host {

@@ -4,17 +4,18 @@
 #include <optional>
 #include <string>
 
+#include "node/host/tls_context.hpp"
 #include "node/mesh/wire.hpp"
 #include "runtime/host.hpp"
 
 namespace mosaic::detail {
 
-/// Wires over TCP. One thread at a time may use it.
+/// Wires over TCP, with TLS where it is called for. One thread at a time may use it.
 class TcpTransport final : public Transport {
 public:
     /// Listens at `place`, on any free port if its port is zero, or on a socket that is listening already.
-    /// Throws `std::runtime_error` with the cause.
-    TcpTransport(const Place& place, std::optional<int> listener);
+    /// Throws `std::runtime_error` with the cause. `tls` must outlive it.
+    TcpTransport(const Place& place, std::optional<int> listener, TlsContext& tls);
     ~TcpTransport() override;
 
     std::shared_ptr<Wire> dial(const Place& place) override;
@@ -30,10 +31,10 @@ public:
 
 private:
     struct Sockets;
-    class TcpWire;
 
     void accept_next();
 
+    TlsContext& tls_;
     std::unique_ptr<Sockets> sockets_;
 };
 

@@ -22,7 +22,14 @@ std::string_view label_of(Prover prover) {
 
 std::string_view as_text(const Token& token) { return {reinterpret_cast<const char*>(token.data()), token.size()}; }
 
+std::string_view loss_policy_of(const Terms& terms) { return terms.survives_loss ? "continue" : "abort"; }
+
 }  // namespace
+
+std::string format_node_timeout(std::uint32_t milliseconds) {
+    if (milliseconds == 0) return "never";
+    return milliseconds % 1000 == 0 ? fmt::format("{}s", milliseconds / 1000) : fmt::format("{}ms", milliseconds);
+}
 
 std::optional<std::string> Credentials::objection_to(const Hello& hello) const {
     const Terms& theirs = hello.terms;
@@ -40,6 +47,15 @@ std::optional<std::string> Credentials::objection_to(const Hello& hello) const {
         return fmt::format("the export weights differ: {} against {} on node {}", theirs.export_weight,
                            terms.export_weight, node);
     }
+    if (theirs.node_timeout_ms != terms.node_timeout_ms) {
+        return fmt::format("the node timeouts differ: {} against {} on node {}",
+                           format_node_timeout(theirs.node_timeout_ms), format_node_timeout(terms.node_timeout_ms),
+                           node);
+    }
+    if (theirs.survives_loss != terms.survives_loss) {
+        return fmt::format("the choices of --on-node-loss differ: {} against {} on node {}", loss_policy_of(theirs),
+                           loss_policy_of(terms), node);
+    }
     if (hello.from >= terms.nodes || hello.from == node || hello.from == 0) {
         return fmt::format("node {} cannot be dialled by a node {}", node, hello.from);
     }
@@ -50,9 +66,10 @@ std::optional<std::string> Credentials::objection_to(const Hello& hello) const {
 
 Token Credentials::prove(Prover prover, const Hello& hello, const Token& challenge) const {
     const Terms& agreed = hello.terms;
-    const std::string transcript = fmt::format(
-        "{} {} {} {} {} {} {} {}{}{}", label_of(prover), agreed.version, agreed.nodes, agreed.export_weight, hello.from,
-        hello.to, hello.incarnation, as_text(hello.nonce), as_text(challenge), agreed.fingerprint);
+    const std::string transcript =
+        fmt::format("{} {} {} {} {} {} {} {} {} {}{}{}", label_of(prover), agreed.version, agreed.nodes,
+                    agreed.export_weight, agreed.node_timeout_ms, agreed.survives_loss, hello.from, hello.to,
+                    hello.incarnation, as_text(hello.nonce), as_text(challenge), agreed.fingerprint);
     Token proof{};
     if (HMAC(EVP_sha256(), secret.data(), static_cast<int>(secret.size()),
              reinterpret_cast<const unsigned char*>(transcript.data()), transcript.size(),

@@ -31,6 +31,8 @@ public:
     void welcome(bool crossed);
 
     [[nodiscard]] bool is_dialer() const noexcept { return is_dialer_; }
+    /// Whether it is an acceptor that has had no acceptable hello.
+    [[nodiscard]] bool awaits_hello() const noexcept { return awaited_ == Awaited::hello; }
     /// For an acceptor, valid from `dialer_proven` on.
     [[nodiscard]] NodeId peer() const noexcept { return is_dialer_ ? hello_.to : hello_.from; }
 

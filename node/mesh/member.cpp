@@ -1,3 +1,4 @@
+// Forming, running and ending. member_losses.cpp has what a lost link leads to.
 #include "node/mesh/member.hpp"
 
 #include <fmt/core.h>
@@ -11,8 +12,6 @@
 namespace mosaic::detail {
 namespace {
 
-constexpr Duration redial_interval = std::chrono::milliseconds(50);
-
 std::uint64_t new_incarnation(const Node& node, Transport& transport) {
     if (node.options.id == 0) return 0;
     std::uint64_t incarnation = 0;
@@ -20,17 +19,24 @@ std::uint64_t new_incarnation(const Node& node, Transport& transport) {
     return incarnation;
 }
 
-Terms terms_of(const Node& node) {
-    return {protocol_version, node.program.fingerprint, node.options.nodes, node.options.export_weight};
+Terms terms_of(const Node& node, Duration node_timeout) {
+    const auto timeout_ms =
+        node_timeout == no_timeout ? 0 : std::chrono::ceil<std::chrono::milliseconds>(node_timeout).count();
+    return {.fingerprint = node.program.fingerprint,
+            .nodes = node.options.nodes,
+            .export_weight = node.options.export_weight,
+            .node_timeout_ms = static_cast<std::uint32_t>(timeout_ms),
+            .survives_loss = node.options.survives_loss};
 }
 
 }  // namespace
 
-Member::Member(Node& node, Transport& transport, const Place& coordinator, std::string secret)
+Member::Member(Node& node, Transport& transport, const Place& coordinator, std::string secret, Duration node_timeout)
     : node_(node),
       transport_(transport),
       incarnation_(new_incarnation(node, transport)),
-      mesh_({terms_of(node), node.options.id, incarnation_, std::move(secret)}, transport, node.host, *this),
+      mesh_({terms_of(node, node_timeout), node.options.id, incarnation_, std::move(secret)}, transport, node.host,
+            *this),
       deadline_(node.host.now() + forming_timeout) {
     if (is_coordinator()) {
         directory_.places.resize(node.options.nodes);
@@ -53,11 +59,13 @@ void Member::send_output() {
 
 void Member::deliver() {
     if (!has_input()) return;
+    for (const NodeId peer : std::exchange(newly_expelled_, {})) node_.lose(peer);
     mesh_.deliver([&](NodeId peer, const BatchView& batch) {
         if (!is_running()) return;
         if (tap != nullptr) tap->on_received(peer, node_.options.id, batch);
         node_.receive(peer, batch);
     });
+    exclude_lost_nodes();
 }
 
 void Member::on_linked(NodeId peer, const Wire& wire) {
@@ -71,7 +79,9 @@ void Member::on_control(NodeId peer, const Control& control) {
         if (const auto* const join = std::get_if<Join>(&control)) return on_join(peer, *join);
         if (const auto* const request = std::get_if<Stop>(&control)) return stop(request->status, request->reason);
         if (const auto* const report = std::get_if<Report>(&control)) return on_report(peer, *report);
+        if (const auto* const suspicion = std::get_if<Suspicion>(&control)) return on_suspicion(peer, *suspicion);
     } else if (peer == 0) {
+        if (const auto* const expulsion = std::get_if<Expulsion>(&control)) return on_expulsion(*expulsion);
         if (const auto* const directory = std::get_if<Directory>(&control)) return on_directory(*directory);
         if (const auto* const end = std::get_if<End>(&control)) return on_end(*end);
     }
@@ -167,25 +177,6 @@ void Member::give_up(std::string_view reason) {
     finish();
 }
 
-void Member::on_lost(NodeId peer, Loss loss, std::string_view reason) {
-    const NodeId here = node_.options.id;
-    if (stage_ == Stage::ended) return;
-    if (stage_ == Stage::ending) {
-        if (is_coordinator()) return finish_if_all_reported();
-        if (peer == 0) finish();
-    } else if (peer != 0) {
-        stop(status_cluster, fmt::format("node {} lost node {}: {}", here, peer, reason));
-    } else if (loss == Loss::unreachable) {
-        // Nodes may start in any order.
-        dial_failure_ = reason;
-        redial_at_ = node_.host.now() + redial_interval;
-    } else if (loss == Loss::refused) {
-        give_up(fmt::format("node {} cannot join node 0: {}", here, reason));
-    } else {
-        give_up(fmt::format("node {} lost node 0: {}", here, reason));
-    }
-}
-
 std::string Member::absentees() const {
     std::string list;
     for (NodeId peer = 1; peer < node_.options.nodes; ++peer) {
@@ -195,6 +186,8 @@ std::string Member::absentees() const {
 }
 
 void Member::check_deadlines(Instant now) {
+    const Duration absence = mesh_.beat(now);
+    if (deadline_ != never) deadline_ += absence;
     mesh_.expire(now);
     if (now >= redial_at_) {
         redial_at_ = never;

@@ -14,6 +14,9 @@ namespace mosaic::detail {
 inline constexpr Duration forming_timeout = std::chrono::seconds(60);
 inline constexpr Duration ending_timeout = std::chrono::seconds(10);
 
+/// The node timeout of a member that neither sends heartbeats nor expects any.
+inline constexpr Duration no_timeout = Duration::max();
+
 /// Is shown each batch as it leaves a node, and just before the other node acts on it.
 class BatchTap {
 public:
@@ -28,15 +31,19 @@ protected:
 /// a member and when the program is over. One thread at a time may use it, and only `deliver` needs the node's own.
 class Member final : private MeshEvents {
 public:
-    Member(Node& node, Transport& transport, const Place& coordinator, std::string secret);
+    /// A link that is silent for `node_timeout`, rounded up to milliseconds, is lost.
+    Member(Node& node, Transport& transport, const Place& coordinator, std::string secret,
+           Duration node_timeout = no_timeout);
 
     /// Whether methods may run: all have joined, and nobody here has asked for the end or heard of it.
     [[nodiscard]] bool is_running() const noexcept { return stage_ == Stage::running; }
 
     /// Sends what the outbox holds.
     void send_output();
-    [[nodiscard]] bool has_input() const noexcept { return is_running() && mesh_.has_batches(); }
-    /// Gives the node a bounded part of what has come.
+    [[nodiscard]] bool has_input() const noexcept {
+        return is_running() && (mesh_.has_batches() || !newly_expelled_.empty());
+    }
+    /// Gives the node a bounded part of what has come, and on node 0 the news of expulsions.
     void deliver();
 
     void check_deadlines(Instant now);
@@ -71,6 +78,11 @@ private:
     void on_directory(const Directory& directory);
     void on_report(NodeId peer, const Report& report);
     void on_end(const End& end);
+    void on_suspicion(NodeId reporter, const Suspicion& suspicion);
+    void on_expulsion(const Expulsion& expulsion);
+    void on_lost_coordinator(Loss loss, std::string_view reason);
+    void expel(NodeId peer, const std::string& reason);
+    void exclude_lost_nodes();
     void start_if_formed();
     void begin_ending(int status);
     void finish_if_all_reported();
@@ -87,6 +99,8 @@ private:
     int status_ = 0;
     Instant deadline_;
     std::size_t neighbours_ = 1;
+    /// How many of the node's losses have had their links closed.
+    std::size_t losses_excluded_ = 0;
 
     // On the other nodes.
     Instant redial_at_ = never;
@@ -95,6 +109,8 @@ private:
     // On node 0. A port of zero marks a node that has not joined.
     Directory directory_;
     std::size_t joined_ = 1;
+    /// Out of the cluster, though the node does not know yet: it can be told only on its own thread.
+    std::vector<NodeId> newly_expelled_;
     std::vector<std::optional<StatSnapshot>> reports_;
 };
 

@@ -1,4 +1,4 @@
-// The links that are up. opening.cpp has how they come to be.
+// The links that are up. opening.cpp has how they come to be, and heartbeats.cpp how silence ends them.
 #include "node/mesh/mesh.hpp"
 
 #include <fmt/core.h>
@@ -15,6 +15,7 @@ Mesh::Mesh(Credentials credentials, Transport& transport, Host& host, MeshEvents
       events_(events),
       peers_(credentials_.terms.nodes) {
     transport_.events = this;
+    if (beat_interval() != Duration::zero()) next_beat_ = host_.now() + beat_interval();
 }
 
 ByteBuffer* Mesh::output_to(NodeId peer) {
@@ -49,6 +50,7 @@ void Mesh::on_activity(Wire& wire) {
 
 void Mesh::scan(NodeId peer) {
     Peer& state = peers_[peer];
+    state.silent_beats = 0;
     // The events may close the link.
     const std::shared_ptr<Wire> wire = state.wire;
     try {
@@ -62,7 +64,7 @@ void Mesh::scan(NodeId peer) {
                 state.scanned += frame.size();
                 if (!std::exchange(state.listed, true)) with_batches_.push_back(peer);
             }
-            if (!control) continue;
+            if (!control || std::holds_alternative<Heartbeat>(*control)) continue;
             if (const auto* const refusal = std::get_if<Refusal>(&*control)) {
                 return lose(peer, Loss::broken,
                             fmt::format("it refused node {}: {}", credentials_.node, refusal->reason));
@@ -85,7 +87,9 @@ void Mesh::deliver(const std::function<void(NodeId, const BatchView&)>& take) {
         ByteBuffer& input = state.wire->input;
         const auto frame = first_frame(input.bytes(), max_frame_bytes);
         try {
-            take(peer, reader_.read(frame));
+            // A control frame that came behind a batch reads as an empty one.
+            const BatchView batch = reader_.read(frame);
+            if (!batch.items.empty() || !batch.ids.empty() || !batch.bytes.empty()) take(peer, batch);
         } catch (const ProtocolError& error) {
             refuse(peer, error.what());
             continue;
@@ -104,14 +108,23 @@ void Mesh::refuse(NodeId peer, std::string_view reason) {
 }
 
 void Mesh::lose(NodeId peer, Loss loss, std::string_view reason) {
+    if (loss == Loss::unreachable && peer == 0) {
+        peers_[peer].state = State::unlinked;
+    } else {
+        exclude(peer);
+    }
+    events_.on_lost(peer, loss, reason);
+}
+
+void Mesh::exclude(NodeId peer) {
     Peer& state = peers_[peer];
+    discard_dial(peer);
     if (const std::shared_ptr<Wire> wire = std::exchange(state.wire, nullptr)) {
         peer_by_wire_.erase(wire.get());
         wire->close();
     }
-    state.state = loss == Loss::unreachable ? State::unlinked : State::lost;
-    if (state.state == State::lost) state.unsent.clear();
-    events_.on_lost(peer, loss, reason);
+    state.state = State::lost;
+    state.unsent = ByteBuffer();
 }
 
 void Mesh::close_all() {
@@ -121,6 +134,7 @@ void Mesh::close_all() {
         peer.state = State::lost;
     }
     peer_by_wire_.clear();
+    next_beat_ = never;
 }
 
 }  // namespace mosaic::detail

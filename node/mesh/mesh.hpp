@@ -20,7 +20,7 @@ namespace mosaic::detail {
 inline constexpr Duration handshake_timeout = std::chrono::seconds(30);
 
 enum class Loss : std::uint8_t {
-    unreachable,  ///< Nothing answered the dial. It may be tried again.
+    unreachable,  ///< Nothing answered the dial. Node 0 may be dialled again.
     refused,      ///< One end refused the other.
     broken,       ///< The link was up.
 };
@@ -63,6 +63,12 @@ public:
     /// Hands over one batch from each link that has any. `take` throws `ProtocolError` to refuse the peer.
     void deliver(const std::function<void(NodeId, const BatchView&)>& take);
 
+    /// Closes the link for good, or sees that there never is one. No event follows.
+    void exclude(NodeId peer);
+
+    /// If a beat is due, sends heartbeats and loses the links that have been silent for too long. Returns how overdue
+    /// the beat was, which is time that this process did not run and must not hold against others.
+    Duration beat(Instant now);
     /// Gives up the handshakes that have taken too long.
     void expire(Instant now);
     [[nodiscard]] Instant next_deadline() const noexcept;
@@ -86,6 +92,8 @@ private:
         /// How much of the wire's input is whole frames whose controls have been acted on.
         std::size_t scanned = 0;
         bool listed = false;
+        /// Beats since the dial began, or since anything last came from the peer.
+        std::int64_t silent_beats = 0;
     };
 
     /// A wire that is not a link yet.
@@ -108,6 +116,12 @@ private:
     void link(Openings::iterator opening);
     void give_up(Openings::iterator opening, Loss loss, std::string_view reason);
     void discard(Openings::iterator opening);
+    void discard_dial(NodeId peer);
+    void make_room_for_opening();
+
+    /// Zero if there are no heartbeats.
+    [[nodiscard]] Duration beat_interval() const noexcept;
+    void lose_to_silence(NodeId peer);
 
     void scan(NodeId peer);
     void refuse(NodeId peer, std::string_view reason);
@@ -123,6 +137,7 @@ private:
     Openings openings_;
     std::vector<NodeId> with_batches_;
     std::vector<NodeId> delivering_;
+    Instant next_beat_ = never;
     BatchReader reader_;
     MeshCounts counts_;
     std::size_t strangers_reported_ = 0;

@@ -31,16 +31,24 @@ void Mesh::dial(NodeId peer) {
     wire->flush();
 }
 
+void Mesh::make_room_for_opening() {
+    if (openings_.size() < (2 * peers_.size()) + spare_openings) return;
+    // A scan of the port says nothing valid, and so cannot push out a node that is halfway in.
+    auto oldest = std::ranges::find_if(openings_, &Handshake::awaits_hello, &Opening::handshake);
+    if (oldest == openings_.end())
+        oldest = std::ranges::find_if_not(openings_, &Handshake::is_dialer, &Opening::handshake);
+    discard(oldest);
+}
+
 void Mesh::on_accepted(std::shared_ptr<Wire> wire) {
-    if (openings_.size() >= (2 * peers_.size()) + spare_openings) {
-        discard(std::ranges::find_if(openings_, [](const Opening& each) { return !each.handshake.is_dialer(); }));
-    }
+    make_room_for_opening();
     const Handshake handshake(credentials_, *wire, transport_.random_token());
     openings_.push_back({std::move(wire), handshake, host_.now() + handshake_timeout});
 }
 
 void Mesh::advance(Openings::iterator opening) {
     Wire& wire = *opening->wire;
+    if (opening->handshake.is_dialer()) peers_[opening->handshake.peer()].silent_beats = 0;
     try {
         for (;;) {
             const auto frame = first_frame(wire.input.bytes(), max_handshake_frame_bytes);
@@ -63,13 +71,14 @@ void Mesh::advance(Openings::iterator opening) {
         wire.flush();
         return give_up(opening, Loss::refused, error.what());
     }
-    if (wire.broken) give_up(opening, Loss::unreachable, std::string(*wire.broken));
+    if (wire.broken) give_up(opening, wire.is_refused ? Loss::refused : Loss::unreachable, std::string(*wire.broken));
 }
 
 void Mesh::admit(Openings::iterator opening) {
     const NodeId peer = opening->handshake.peer();
     const State state = peers_[peer].state;
-    if (state == State::lost || (state == State::linked && credentials_.node == 0)) {
+    if (state == State::lost) throw ProtocolError(fmt::format("node {} was lost, and stays out", peer));
+    if (state == State::linked && credentials_.node == 0) {
         throw ProtocolError(fmt::format("a node {} has joined already", peer));
     }
     const bool crossed = state == State::linked || (state == State::dialling && credentials_.node > peer);
@@ -86,9 +95,7 @@ void Mesh::link(Openings::iterator opening) {
     state.state = State::linked;
     state.wire = std::move(opening->wire);
     openings_.erase(opening);
-    const auto own_dial = std::ranges::find_if(
-        openings_, [&](const Opening& each) { return each.handshake.is_dialer() && each.handshake.peer() == peer; });
-    if (own_dial != openings_.end()) discard(own_dial);
+    discard_dial(peer);
 
     peer_by_wire_.emplace(state.wire.get(), peer);
     ++counts_.links;
@@ -115,10 +122,20 @@ void Mesh::discard(Openings::iterator opening) {
     openings_.erase(opening);
 }
 
-void Mesh::expire(Instant now) {
-    while (next_deadline() <= now) give_up(openings_.begin(), Loss::unreachable, "the handshake timed out");
+void Mesh::discard_dial(NodeId peer) {
+    const auto own_dial = std::ranges::find_if(
+        openings_, [&](const Opening& each) { return each.handshake.is_dialer() && each.handshake.peer() == peer; });
+    if (own_dial != openings_.end()) discard(own_dial);
 }
 
-Instant Mesh::next_deadline() const noexcept { return openings_.empty() ? never : openings_.front().deadline; }
+void Mesh::expire(Instant now) {
+    while (!openings_.empty() && openings_.front().deadline <= now) {
+        give_up(openings_.begin(), Loss::unreachable, "the handshake timed out");
+    }
+}
+
+Instant Mesh::next_deadline() const noexcept {
+    return std::min(next_beat_, openings_.empty() ? never : openings_.front().deadline);
+}
 
 }  // namespace mosaic::detail

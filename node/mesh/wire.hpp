@@ -34,13 +34,15 @@ public:
     ByteBuffer output;
     /// Why nothing more will come, once that is so.
     std::optional<std::string> broken;
+    /// It broke because one end's transport would not accept the other, so dialling again is of no use.
+    bool is_refused = false;
 };
 
 /// A transport calls these only while it is being polled, never from inside a call that was made to it.
 class WireEvents {
 public:
     virtual void on_accepted(std::shared_ptr<Wire> wire) = 0;
-    /// `input` grew or `broken` was set.
+    /// Bytes came, though `input` may not have grown by them yet, or `broken` was set.
     virtual void on_activity(Wire& wire) = 0;
 
 protected:

@@ -21,9 +21,39 @@ void check_transport(Settings& /*settings*/, std::string_view value) {
     if (value != "tcp") throw BadValue("expected tcp");
 }
 
-void store_stats_file(Settings& settings, std::string_view value) {
+std::string parse_file_name(std::string_view value) {
     if (value.empty()) throw BadValue("expected a file name");
-    settings.stats_file = value;
+    return std::string(value);
+}
+
+void store_stats_file(Settings& settings, std::string_view value) { settings.stats_file = parse_file_name(value); }
+
+template <std::string CertificateFiles::* File>
+void store_certificate_file(Settings& settings, std::string_view value) {
+    settings.certificates.*File = parse_file_name(value);
+}
+
+void store_tls(Settings& settings, std::string_view value) {
+    constexpr auto names = std::to_array<std::string_view>({"auto", "always", "insecure-plaintext"});
+    settings.tls = static_cast<TlsMode>(parse_choice(value, names));
+}
+
+void store_on_node_loss(Settings& settings, std::string_view value) {
+    constexpr auto names = std::to_array<std::string_view>({"abort", "continue"});
+    settings.survives_loss = names[parse_choice(value, names)] == "continue";
+}
+
+void store_node_timeout(Settings& settings, std::string_view value) {
+    if (value == "never") {
+        settings.node_timeout = std::chrono::nanoseconds::max();
+        return;
+    }
+    const std::chrono::milliseconds timeout = parse_duration(value);
+    // During a long method a node tends its links only every few tens of milliseconds.
+    if (timeout < std::chrono::milliseconds(100) || timeout > std::chrono::hours(24)) {
+        throw BadValue("the node timeout must be from 100ms to 24h, or never");
+    }
+    settings.node_timeout = timeout;
 }
 
 void store_export_weight(Settings& settings, std::string_view value) {
@@ -49,6 +79,36 @@ constexpr auto options = std::to_array<Option>({
      .value_name = "tcp",
      .help = "How the nodes reach each other (default tcp)",
      .store = check_transport},
+    {.variable = "MOSAIC_ON_NODE_LOSS",
+     .flag = "--on-node-loss",
+     .value_name = "WHAT",
+     .help = "When a node other than 0 is lost: abort (default) or continue",
+     .store = store_on_node_loss},
+    {.variable = "MOSAIC_NODE_TIMEOUT",
+     .flag = "--node-timeout",
+     .value_name = "TIME",
+     .help = "A node is lost after this much silence, or never (default 10s)",
+     .store = store_node_timeout},
+    {.variable = "MOSAIC_TLS",
+     .flag = "--tls",
+     .value_name = "MODE",
+     .help = "Which links use TLS: auto (default: all but loopback), always or insecure-plaintext",
+     .store = store_tls},
+    {.variable = "MOSAIC_TLS_CERTIFICATE",
+     .flag = "--tls-certificate",
+     .value_name = "FILE",
+     .help = "Use TLS on every link, and show this certificate",
+     .store = store_certificate_file<&CertificateFiles::certificate>},
+    {.variable = "MOSAIC_TLS_KEY",
+     .flag = "--tls-key",
+     .value_name = "FILE",
+     .help = "The private key of that certificate",
+     .store = store_certificate_file<&CertificateFiles::key>},
+    {.variable = "MOSAIC_TLS_CA",
+     .flag = "--tls-ca",
+     .value_name = "FILE",
+     .help = "Admit only nodes whose certificates this authority signed",
+     .store = store_certificate_file<&CertificateFiles::authority>},
     {.variable = "MOSAIC_METRICS_PORT",
      .flag = "--metrics-port",
      .value_name = "PORT",
@@ -106,6 +166,9 @@ constexpr auto options = std::to_array<Option>({
      .store = [](Settings& settings, std::string_view value) { settings.replay_command = value; }},
     {.variable = "MOSAIC_LISTEN_HOST",
      .store = [](Settings& settings, std::string_view value) { settings.listen_host = parse_host(value); }},
+    {.variable = "MOSAIC_LISTEN_PORT",
+     .set_by = SetBy::launcher,
+     .store = [](Settings& settings, std::string_view value) { settings.listen_port = parse_port(value); }},
     {.variable = variable::node,
      .set_by = SetBy::launcher,
      .store = [](Settings& settings,
@@ -137,6 +200,16 @@ void apply(const Option& option, const std::string& given_as, std::string_view v
     }
 }
 
+void check_certificates(const Settings& settings) {
+    const CertificateFiles& files = settings.certificates;
+    if (files.key.empty() == files.are_given() || files.authority.empty() == files.are_given()) {
+        throw UsageError("--tls-certificate, --tls-key and --tls-ca go together: give all three or none");
+    }
+    if (files.are_given() && settings.tls == TlsMode::insecure_plaintext) {
+        throw UsageError("--tls insecure-plaintext cannot use --tls-certificate");
+    }
+}
+
 }  // namespace
 
 std::span<const Option> all_options() { return options; }
@@ -151,6 +224,7 @@ void apply_variable(const Option& option, Settings& settings) {
 }
 
 void check_combination(const Settings& settings) {
+    check_certificates(settings);
     if (settings.collector_thread && !can_use_thread(settings.cycles)) {
         throw UsageError("--collector-thread needs --cycles snapshot, partial, complementary or scanflag, not " +
                          std::string(cycles_names[static_cast<std::size_t>(settings.cycles)]));

@@ -23,6 +23,7 @@ void check_place(const Settings& settings) {
     if (settings.nodes == 1 || settings.simulate) return;
     require_for_cluster(variable::node, "this node's number", settings);
     require_for_cluster(variable::coordinator, "the HOST:PORT of node 0", settings);
+    if (settings.certificates.are_given()) return;
     require_for_cluster(variable::secret_file, "a file with the secret that the nodes share", settings);
 }
 
@@ -31,8 +32,8 @@ void check_place(const Settings& settings) {
 Settings read_settings_from_environment() {
     Settings settings;
     for (const Option& option : all_options()) apply_variable(option, settings);
-    check_place(settings);
     check_combination(settings);
+    check_place(settings);
     return settings;
 }
 

@@ -1,6 +1,7 @@
 // The options of one node, as it reads them from MOSAIC_* variables.
 #pragma once
 
+#include <chrono>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -25,6 +26,14 @@ public:
     using std::runtime_error::runtime_error;
 };
 
+/// What a node tells its launcher, in one byte.
+enum class Announcement : char {
+    /// The node's exit status is the one that the cluster agreed on.
+    orderly_end = '\0',
+    /// From node 0: all nodes have joined.
+    formed = 'F',
+};
+
 struct Endpoint {
     std::string host;
     std::uint16_t port = 0;
@@ -35,17 +44,37 @@ struct SeedRange {
     std::uint64_t last = 0;
 };
 
+/// Which links are encrypted.
+enum class TlsMode : std::uint8_t { automatic, always, insecure_plaintext };
+
+/// PEM files. Either all three are named or none is.
+struct CertificateFiles {
+    std::string certificate;
+    std::string key;
+    std::string authority;
+
+    [[nodiscard]] bool are_given() const noexcept { return !certificate.empty(); }
+};
+
 struct Settings {
     int node = 0;
     int nodes = 1;
-    /// Where node 0 listens. Required when `nodes > 1`, like `secret_file`.
+    /// Where node 0 listens. Required when `nodes > 1`, like `secret_file` unless there are certificates.
     Endpoint coordinator;
     std::string secret_file;
     /// The address that the other nodes listen on.
     std::string listen_host = "127.0.0.1";
+    /// Zero for any free port.
+    std::uint16_t listen_port = 0;
+    TlsMode tls = TlsMode::automatic;
+    CertificateFiles certificates;
+    /// `max()` if silence never loses a link.
+    std::chrono::nanoseconds node_timeout = std::chrono::seconds(10);
+    /// The program goes on when it loses a node other than node 0.
+    bool survives_loss = false;
     /// A socket that the launcher has bound to `coordinator` and set listening, for node 0.
     std::optional<int> listener_descriptor;
-    /// A pipe to the launcher. One byte in it says that the node's exit status is the one the cluster agreed on.
+    /// A pipe to the launcher, for `Announcement`s.
     std::optional<int> launcher_descriptor;
     /// Node i serves on this port plus i.
     std::optional<std::uint16_t> metrics_port;

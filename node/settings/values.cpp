@@ -1,10 +1,12 @@
 #include "node/settings/values.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cctype>
 #include <charconv>
 #include <limits>
 #include <optional>
+#include <utility>
 
 namespace mosaic::detail {
 namespace {
@@ -64,6 +66,20 @@ std::size_t parse_size(std::string_view text) {
     const std::optional<std::uint64_t> count = to_unsigned(text.substr(0, digits));
     if (!count || *count > (std::numeric_limits<std::size_t>::max() >> *shift)) throw BadValue("the size is too large");
     return static_cast<std::size_t>(*count) << *shift;
+}
+
+std::chrono::milliseconds parse_duration(std::string_view text) {
+    using namespace std::chrono_literals;
+    using Unit = std::pair<std::string_view, std::chrono::milliseconds>;
+    constexpr auto units = std::to_array<Unit>({{"ms", 1ms}, {"s", 1s}, {"m", 1min}, {"h", 1h}});
+    const std::size_t digits = std::min(text.find_first_not_of(decimal_digits), text.size());
+    const auto* const unit = std::ranges::find(units, text.substr(digits), &Unit::first);
+    if (digits == 0 || unit == units.end()) {
+        throw BadValue("expected a duration such as 10s: a whole number, then ms, s, m or h");
+    }
+    const std::optional<std::uint64_t> count = to_unsigned(text.substr(0, digits));
+    if (!count || *count > std::numeric_limits<std::uint32_t>::max()) throw BadValue("the duration is too long");
+    return static_cast<std::int64_t>(*count) * unit->second;
 }
 
 SeedRange parse_seeds(std::string_view text) {

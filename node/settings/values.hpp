@@ -1,6 +1,7 @@
 // Parsers for the values of options. Each throws BadValue.
 #pragma once
 
+#include <chrono>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -30,6 +31,9 @@ std::uint16_t parse_port(std::string_view text);
 
 /// Bytes, or a whole number with K, M, G or T for a power of 1024.
 std::size_t parse_size(std::string_view text);
+
+/// A whole number with ms, s, m or h.
+std::chrono::milliseconds parse_duration(std::string_view text);
 
 /// SEED or FIRST..LAST.
 SeedRange parse_seeds(std::string_view text);

@@ -1,1 +1,1 @@
-"""Tests of clusters of real processes on loopback."""
+"""Tests of clusters of real processes on loopback or in network namespaces of their own."""

@@ -8,8 +8,12 @@ from support.command import MOSAIC, ROOT, CommandTest, Process, Word, read_line
 from support.processes import DEADLINE_S, free_ports, read_until
 
 SUBJECT = Path(__file__).resolve().with_name("subject.mos")
+SURVIVOR = SUBJECT.with_name("survivor.mos")
 QUEENS = ROOT / "examples/queens.mos"
 GUESTS_PER_ROUND = 100
+# For the tests that have to wait for the node timeout.
+SHORT_TIMEOUT_S = 1
+SHORT_TIMEOUT = f"{SHORT_TIMEOUT_S}s"
 
 
 def read_error_line(process: Process) -> str:
@@ -52,15 +56,19 @@ class HandStartedTest(ClusterTest):
         variables: dict[str, Word] = {"MOSAIC_NODE": node, "MOSAIC_NODES": self.nodes,
                                       "MOSAIC_COORDINATOR": f"127.0.0.1:{self.port}",
                                       "MOSAIC_SECRET_FILE": self.secret_file}
-        return self.spawn(self.built(source), mode, variables=variables | overrides)
+        return self.spawn(*self.wrapper_for(node), self.built(source), *mode.split(), variables=variables | overrides)
+
+    def wrapper_for(self, _node: int) -> list[Word]:
+        """The words of a command that goes on to execute the node."""
+        return []
 
     def await_gate(self, cluster: list[Process]) -> None:
         for node, process in enumerate(cluster):
             self.assertEqual(read_line(process), f"{node} {process.pid}")
 
-    def start_cluster(self, mode: str = "all") -> list[Process]:
+    def start_cluster(self, mode: str = "all", *, source: Path = SUBJECT, **overrides: Word) -> list[Process]:
         """Returns when every node has come to the first gate."""
-        cluster = [self.start_node(node, mode) for node in range(self.nodes)]
+        cluster = [self.start_node(node, mode, source=source, **overrides) for node in range(self.nodes)]
         self.await_gate(cluster)
         return cluster
 

@@ -31,6 +31,11 @@ def context_switches(pid: int) -> int:
     return sum(map(int, re.findall(r"voluntary_ctxt_switches:\s*(\d+)", statuses)))
 
 
+def processor_seconds(pid: int) -> float:
+    """Of all its threads. Unlike the figures in `stat`, these are not rounded to clock ticks."""
+    return sum(int(path.read_bytes().split()[0]) for path in Path(f"/proc/{pid}/task").glob("*/schedstat")) / 1e9
+
+
 def is_asleep(pid: int) -> bool:
     """Whether all its threads are blocked. One that spins on a core of its own makes no context switch."""
     return all(path.read_bytes().rpartition(b")")[2].split()[0] == b"S"

@@ -36,6 +36,10 @@ class Refusals(HandStartedTest):
         self.assert_refused(self.start_node(1, MOSAIC_SECRET_FILE=other_secret), coordinator, "the secrets differ")
         self.assert_refused(self.start_node(1, source=QUEENS), coordinator, "it is another program")
         self.assert_refused(self.start_node(1, MOSAIC_NODES=4), coordinator, "the node counts differ: 4 against 3")
+        self.assert_refused(self.start_node(1, MOSAIC_NODE_TIMEOUT="1m"), coordinator,
+                            "the node timeouts differ: 60s against 10s")
+        self.assert_refused(self.start_node(1, MOSAIC_ON_NODE_LOSS="continue"), coordinator,
+                            "the choices of --on-node-loss differ: continue against abort")
 
     def test_strangers_do_not_take_a_free_place(self) -> None:
         coordinator = self.start_node(0)

@@ -45,11 +45,11 @@ class Processes(ClusterTest):
         for node in range(NODES):
             self.assertGreater(total(stats, f'mosaic_actors_created_total{{node="{node}"}}'), 10)
 
-    def test_idle_nodes_do_not_wake_up(self) -> None:
+    def test_idle_nodes_wake_up_for_nothing_but_heartbeats(self) -> None:
         # Two nodes poll before they sleep, if each has a core. Four may not.
         for nodes in (2, NODES):
             with self.subTest(nodes=nodes):
-                run = self.start("run", "--nodes", nodes, SUBJECT, "one")
+                run = self.start("run", "--nodes", nodes, "--node-timeout", "never", SUBJECT, "one")
                 idle = [run.pid, *self.await_round(run, nodes)[:-1]]
                 # Some work follows the last message, such as one trace, so the first spells need not be quiet.
                 wait_until(lambda: sleeps_through_a_spell(idle), "the idle processes stop waking up")

@@ -90,6 +90,10 @@ TEST(Settings, RefuseABadValueByName) {
         {"MOSAIC_HEAP_LIMIT", "1048575"},
         {"MOSAIC_LISTEN_HOST", "a:7000"},
         {"MOSAIC_EXPORT_WEIGHT", "4294967296"},
+        {"MOSAIC_NODE_TIMEOUT", "99ms"},
+        {"MOSAIC_NODE_TIMEOUT", "25h"},
+        {"MOSAIC_ON_NODE_LOSS", "retry"},
+        {"MOSAIC_TLS", "off"},
     };
     for (const auto& [name, value] : bad) {
         EXPECT_THAT(refusal_of({{name, value}}), testing::StartsWith(std::string(name) + "='" + value + "': "));
@@ -102,6 +106,33 @@ TEST(Settings, NameWhatAClusterLacks) {
                 testing::HasSubstr("needs MOSAIC_COORDINATOR"));
     EXPECT_THAT(refusal_of({{"MOSAIC_NODES", "2"}, {"MOSAIC_NODE", "0"}, {"MOSAIC_COORDINATOR", "localhost:1"}}),
                 testing::HasSubstr("needs MOSAIC_SECRET_FILE"));
+}
+
+TEST(Settings, CertificatesComeWholeAndTakeThePlaceOfTheSecret) {
+    EXPECT_THAT(refusal_of({{"MOSAIC_TLS_KEY", "k"}}), testing::HasSubstr("give all three or none"));
+    EXPECT_THAT(refusal_of({{"MOSAIC_TLS_CERTIFICATE", "c"}, {"MOSAIC_TLS_KEY", "k"}}),
+                testing::HasSubstr("give all three or none"));
+    const auto with_tls = [](const char* mode) {
+        return refusal_of({{"MOSAIC_NODES", "2"},
+                           {"MOSAIC_NODE", "0"},
+                           {"MOSAIC_COORDINATOR", "localhost:1"},
+                           {"MOSAIC_TLS_CERTIFICATE", "c"},
+                           {"MOSAIC_TLS_KEY", "k"},
+                           {"MOSAIC_TLS_CA", "a"},
+                           {"MOSAIC_TLS", mode}});
+    };
+    EXPECT_EQ(with_tls("auto"), "accepted");
+    EXPECT_THAT(with_tls("insecure-plaintext"), testing::HasSubstr("cannot use --tls-certificate"));
+}
+
+TEST(Values, ADurationNeedsItsUnit) {
+    EXPECT_EQ(parse_duration("250ms"), std::chrono::milliseconds(250));
+    EXPECT_EQ(parse_duration("10s"), std::chrono::seconds(10));
+    EXPECT_EQ(parse_duration("2m"), std::chrono::minutes(2));
+    EXPECT_EQ(parse_duration("24h"), std::chrono::hours(24));
+    for (const char* text : {"", "10", "s", "1.5s", "-1s", "1 s", "1d", "99999999999h"}) {
+        EXPECT_THROW(parse_duration(text), BadValue) << text;
+    }
 }
 
 TEST(Values, SizesArePowersOf1024) {

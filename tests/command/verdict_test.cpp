@@ -45,6 +45,15 @@ TEST(Verdict, AddsNothingToANodesOwnReasonForNotStarting) {
     expect_verdict({agreed(2), agreed(3)}, 2, {});
 }
 
+TEST(Verdict, IsThatOfNode0WhenTheProgramSurvivedTheOthers) {
+    const NodeEnd crashed{.signal = SIGSEGV, .survived = true};
+    const NodeEnd expelled{.status = 3, .agreed = true, .survived = true};
+    for (const int status : {0, 7}) {
+        expect_verdict({agreed(status), crashed, expelled}, status,
+                       {"node 1 died: it was killed by signal 11 (Segmentation fault)"});
+    }
+}
+
 TEST(Verdict, NamesANodeThatDidNotFollowTheEnd) {
     expect_verdict({agreed(7), stopped_node}, 7, {"node 1 did not end, and was killed"});
 }

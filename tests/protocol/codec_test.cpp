@@ -83,13 +83,14 @@ Content round_trip(const Content& content) {
 }
 
 TEST(Codec, EveryControlFrameSurvives) {
-    static_assert(std::variant_size_v<Control> == 10, "a new control frame needs a line here");
+    static_assert(std::variant_size_v<Control> == 13, "a new control frame needs a line here");
     Token token{};
     token.front() = token.back() = std::byte{7};
-    const Hello hello = round_trip(Hello{{protocol_version, "print", 300, 1U << 31U}, 2, 3, ~0ULL, token});
+    const Hello hello = round_trip(Hello{{protocol_version, "print", 300, 1U << 31U, ~0U, true}, 2, 3, ~0ULL, token});
     EXPECT_EQ(std::tie(hello.terms.fingerprint, hello.terms.nodes, hello.terms.export_weight, hello.from, hello.to,
                        hello.incarnation, hello.nonce),
               std::tuple("print", 300, 1U << 31U, 2, 3, ~0ULL, token));
+    EXPECT_EQ(std::tie(hello.terms.node_timeout_ms, hello.terms.survives_loss), std::tuple(~0U, true));
     EXPECT_EQ(round_trip(Challenge{token}).nonce, token);
     EXPECT_EQ(round_trip(Proof{token}).proof, token);
     EXPECT_EQ(round_trip(Welcome{token, false}).proof, token);
@@ -103,6 +104,10 @@ TEST(Codec, EveryControlFrameSurvives) {
     EXPECT_EQ(round_trip(Stop{-1, "why"}).reason, "why");
     EXPECT_EQ(round_trip(End{-2}).status, -2);
     EXPECT_THAT(round_trip(Report{{1, ~0ULL}}).figures, ::testing::ElementsAre(1, ~0ULL));
+    EXPECT_NO_THROW(round_trip(Heartbeat{}));
+    EXPECT_EQ(round_trip(Suspicion{4095, "why"}).suspect, 4095);
+    EXPECT_EQ(round_trip(Suspicion{4095, "why"}).reason, "why");
+    EXPECT_EQ(round_trip(Expulsion{"why"}).reason, "why");
 }
 
 TEST(Codec, APeersTextIsCutShortAndLosesItsControlCharacters) {

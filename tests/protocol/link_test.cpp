@@ -21,6 +21,8 @@ TEST(Handshake, AHelloWithOtherTermsIsRefused) {
         {"another program", [](Hello& hello) { hello.terms.fingerprint += '0'; }},
         {"node counts differ", [](Hello& hello) { ++hello.terms.nodes; }},
         {"export weights differ", [](Hello& hello) { ++hello.terms.export_weight; }},
+        {"node timeouts differ: 1500ms against never", [](Hello& hello) { hello.terms.node_timeout_ms = 1500; }},
+        {"--on-node-loss differ: continue against abort", [](Hello& hello) { hello.terms.survives_loss = true; }},
         {"dialled by a node 0", [](Hello& hello) { hello.from = 0; }},
         {"dialled by a node 1", [](Hello& hello) { hello.from = 1; }},
         {"dialled by a node 3", [](Hello& hello) { hello.from = Rig::nodes; }},
@@ -117,6 +119,16 @@ TEST(Limits, TheOldestPendingHandshakeMakesRoom) {
     EXPECT_TRUE(rig.wires.front()->is_closed);
 }
 
+TEST(Limits, SilentClientsDoNotPushOutANodeThatIsHalfwayIn) {
+    Rig rig(0);
+    const Hello hello = rig.hello_from(guest);
+    MemoryWire& wire = rig.accept();
+    rig.send(wire, hello);
+    for (int count = 0; count < 1000; ++count) rig.accept();
+    rig.send(wire, Proof{rig.credentials_of(guest).prove(Prover::dialer, hello, wire.last<Challenge>()->nonce)});
+    EXPECT_NE(wire.last<Welcome>(), nullptr);
+}
+
 TEST(Limits, AHandshakeTimesOut) {
     Rig rig(1);
     rig.prime();
@@ -173,6 +185,10 @@ TEST(Membership, ControlFramesOutOfPlaceAreRefused) {
         {0, guest, Hello{}, "not its to send"},
         {1, guest, End{}, "not its to send"},
         {1, 0, Stop{}, "not its to send"},
+        {0, guest, Expulsion{}, "not its to send"},
+        {1, guest, Expulsion{}, "not its to send"},
+        {1, guest, Suspicion{}, "not its to send"},
+        {0, guest, Suspicion{1, ""}, "cannot go on without one"},
         {0, guest, Join{{"", 1, 0}}, "joins twice"},
         {0, guest, Report{std::vector<std::uint64_t>(StatSnapshot{}.size())}, "before the end"},
         {1, 0, Directory{std::vector<Place>(Rig::nodes)}, "directory comes twice"},

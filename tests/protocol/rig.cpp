@@ -32,9 +32,12 @@ std::uint32_t method_number(std::string_view name) {
 }
 
 Rig::Rig(NodeId here, std::uint32_t export_weight, bool check_leaks)
-    : node(linked_program(), {.id = here, .nodes = nodes, .export_weight = export_weight, .check_leaks = check_leaks},
-           *this),
-      member(node, *this, {"memory", 1, 0}, rig_secret) {}
+    : Rig({.id = here, .nodes = nodes, .export_weight = export_weight, .check_leaks = check_leaks}, no_timeout) {}
+
+Rig::Rig(const NodeOptions& options, Duration node_timeout)
+    : node_timeout_ms_(node_timeout == no_timeout ? 0 : node_timeout / std::chrono::milliseconds(1)),
+      node(linked_program(), options, *this),
+      member(node, *this, {"memory", 1, 0}, rig_secret, node_timeout) {}
 
 Rig::~Rig() {
     const NodeScope scope(node);
@@ -52,7 +55,11 @@ Token Rig::random_token() {
 }
 
 Credentials Rig::credentials_of(NodeId peer) const {
-    return {{protocol_version, node.program.fingerprint, nodes, node.options.export_weight}, peer, 0, rig_secret};
+    return {{protocol_version, node.program.fingerprint, nodes, node.options.export_weight, node_timeout_ms_,
+             node.options.survives_loss},
+            peer,
+            0,
+            rig_secret};
 }
 
 Hello Rig::hello_from(NodeId peer) {

@@ -25,6 +25,7 @@ public:
     static constexpr std::uint32_t usual_weight = 1024;
 
     explicit Rig(NodeId here, std::uint32_t export_weight = usual_weight, bool check_leaks = false);
+    Rig(const NodeOptions& options, Duration node_timeout);
     ~Rig() override;
 
     /// The peer that is not the guest.
@@ -69,6 +70,7 @@ public:
     Token random_token() override;
 
 private:
+    std::uint32_t node_timeout_ms_;
     Instant clock_{};
     std::uint64_t tokens_made_ = 0;
     std::uint64_t incarnation_ = 0;

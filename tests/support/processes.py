@@ -31,6 +31,11 @@ def is_running(pid: int) -> bool:
     return status.rpartition(b")")[2].split()[0] not in (b"Z", b"X")
 
 
+def send_signal(number: int, *pids: int) -> None:
+    for pid in pids:
+        os.kill(pid, number)
+
+
 def read_until(descriptor: int, ending: bytes) -> bytes:
     """Reads through `ending` and no further."""
     deadline = time.monotonic() + DEADLINE_S

@@ -1,0 +1,152 @@
+#include "node/host/tcp_wire.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+
+#include <asio/connect.hpp>
+#include <asio/post.hpp>
+#include <utility>
+
+#include "proto/codec.hpp"
+
+namespace mosaic::detail {
+namespace {
+
+using asio::ip::tcp;
+
+constexpr std::size_t read_bytes = std::size_t{128} << 10U;
+/// So that a long queue for a fast reader does not keep the node from its other links and their heartbeats.
+constexpr std::size_t bytes_per_flush = std::size_t{4} << 20U;
+
+bool is_loopback(const asio::ip::address& address) {
+    const bool is_mapped = address.is_v6() && address.to_v6().is_v4_mapped();
+    return is_mapped ? make_address_v4(asio::ip::v4_mapped, address.to_v6()).is_loopback() : address.is_loopback();
+}
+
+/// In words that hold at both ends.
+std::string tls_mismatch(bool dialer_uses_tls) {
+    return fmt::format("the TLS options differ: the node that dials uses {}, and the other expects {}",
+                       dialer_uses_tls ? "TLS" : "plaintext", dialer_uses_tls ? "plaintext" : "TLS");
+}
+
+}  // namespace
+
+void close_on_exec(int descriptor) { fcntl(descriptor, F_SETFD, FD_CLOEXEC); }
+
+TcpWire::TcpWire(WireEvents& events, TlsContext& tls, tcp::socket socket)
+    : events_(events), tls_(tls), socket_(std::move(socket)) {}
+
+void TcpWire::connect(const tcp::resolver::results_type& endpoints) {
+    is_dialer_ = true;
+    asio::async_connect(socket_, endpoints, [self = shared_from_this()](std::error_code result, const tcp::endpoint&) {
+        if (result) return self->fail(result);
+        self->start();
+    });
+}
+
+void TcpWire::start() {
+    if (closed_) return;
+    std::error_code error;
+    asio::ip::address remote;
+    if (!socket_.non_blocking(true, error) && !socket_.set_option(tcp::no_delay(true), error)) {
+        remote = socket_.remote_endpoint(error).address();
+    }
+    if (error) return fail(error);
+    close_on_exec(socket_.native_handle());
+    remote_host_ = remote.to_string();
+    needs_tls_ = tls_.is_required(is_loopback(remote));
+    if (needs_tls_ && is_dialer_) session_.emplace(tls_, true);
+    if (session_ && session_->failure()) return break_later(*session_->failure());
+    writable_ = true;
+    read_next();
+    flush();
+}
+
+ByteBuffer& TcpWire::pending_output() {
+    if (!session_) return output;
+    if (session_->sealed.empty() && !session_->failure()) {
+        session_->seal(output);
+        if (session_->failure()) break_later(*session_->failure());
+    }
+    return session_->sealed;
+}
+
+void TcpWire::flush() {
+    for (std::size_t written = 0; writable_;) {
+        ByteBuffer& pending = pending_output();
+        if (pending.empty()) return;
+        if (written >= bytes_per_flush) return flush_when_writable();
+        std::error_code error;
+        const std::size_t count = socket_.write_some(asio::buffer(pending.bytes().data(), pending.size()), error);
+        pending.consume(count);
+        written += count;
+        if (error == asio::error::would_block) return flush_when_writable();
+        // Any other error also ends the read, which first takes what the peer had to say.
+        if (error && error != asio::error::interrupted) writable_ = false;
+    }
+}
+
+void TcpWire::flush_when_writable() {
+    writable_ = false;
+    socket_.async_wait(tcp::socket::wait_write, [self = shared_from_this()](std::error_code result) {
+        self->writable_ = !result && !self->closed_;
+        self->flush();
+    });
+}
+
+void TcpWire::close() {
+    closed_ = true;
+    writable_ = false;
+    std::error_code error;
+    [[maybe_unused]] const std::error_code of_no_consequence = socket_.close(error);
+}
+
+void TcpWire::read_next() {
+    // Not into `input`, which may move while the read is pending.
+    socket_.async_read_some(asio::buffer(landing_.prepare(read_bytes), read_bytes),
+                            [self = shared_from_this()](std::error_code error, std::size_t count) {
+                                if (self->closed_) return;
+                                if (error) return self->fail(error);
+                                self->receive({self->landing_.prepare(0), count});
+                                self->events_.on_activity(*self);
+                                if (!self->closed_) self->read_next();
+                            });
+}
+
+void TcpWire::receive(std::span<const std::byte> bytes) {
+    if (!std::exchange(has_received_, true)) check_kind_of_stream(bytes.front());
+    if (broken) return;
+    if (!needs_tls_) return input.append(bytes);
+    if (!session_) session_.emplace(tls_, false);
+    session_->open(bytes, input);
+    // The next step of the handshake, what has waited for its end, or the alert that tells the peer why it failed.
+    flush();
+    if (!session_->failure()) return;
+    broken = session_->failure();
+    is_refused = !session_->was_closed();
+}
+
+void TcpWire::check_kind_of_stream(std::byte first) {
+    if (starts_like_tls(first) == needs_tls_) return;
+    const bool is_other_kind = !needs_tls_ || first == std::byte{0};
+    broken = is_other_kind ? tls_mismatch(is_dialer_ == needs_tls_) : "its bytes are not TLS";
+    is_refused = true;
+    if (is_dialer_) return;
+    // The only plaintext that a wire which needs TLS ever sends.
+    write_frame(Refusal{*broken}, output);
+    flush();
+}
+
+void TcpWire::fail(std::error_code error) {
+    break_later(error == asio::error::eof ? "the connection was closed" : error.message());
+}
+
+void TcpWire::break_later(std::string reason) {
+    asio::post(socket_.get_executor(), [self = shared_from_this(), reason = std::move(reason)] {
+        if (self->closed_) return;
+        self->broken = reason;
+        self->events_.on_activity(*self);
+    });
+}
+
+}  // namespace mosaic::detail

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <asio/ip/tcp.hpp>
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <system_error>
+
+#include "node/host/tls_session.hpp"
+#include "node/mesh/wire.hpp"
+
+namespace mosaic::detail {
+
+/// A process that a method starts must not keep a link or a port open after its node has died.
+void close_on_exec(int descriptor);
+
+/// One TCP connection, plain or under TLS. Its pending handlers share in owning it.
+class TcpWire final : public Wire, public std::enable_shared_from_this<TcpWire> {
+public:
+    TcpWire(WireEvents& events, TlsContext& tls, asio::ip::tcp::socket socket);
+
+    /// One of these three begins its life.
+    void accept() { start(); }
+    void connect(const asio::ip::tcp::resolver::results_type& endpoints);
+    void fail(std::error_code error);
+
+    void flush() override;
+    void close() override;
+    [[nodiscard]] std::string remote_host() const override { return remote_host_; }
+
+private:
+    void start();
+    void read_next();
+    void receive(std::span<const std::byte> bytes);
+    /// Judges the stream by its first byte, and breaks the wire if the peer differs on TLS.
+    void check_kind_of_stream(std::byte first);
+    /// The bytes to write next, sealed if need be.
+    ByteBuffer& pending_output();
+    void flush_when_writable();
+    void break_later(std::string reason);
+
+    WireEvents& events_;
+    TlsContext& tls_;
+    asio::ip::tcp::socket socket_;
+    /// An acceptor has none until the first byte, so that a client that says nothing costs little.
+    std::optional<TlsSession> session_;
+    ByteBuffer landing_;
+    std::string remote_host_;
+    bool is_dialer_ = false;
+    bool needs_tls_ = false;
+    bool has_received_ = false;
+    bool writable_ = false;
+    bool closed_ = false;
+};
+
+}  // namespace mosaic::detail
