@@ -35,7 +35,7 @@ constexpr std::chrono::milliseconds grace_after_error = 1s;
 constexpr std::chrono::milliseconds grace_after_signal = 3s;
 /// A program that ends with a failure still runs the destructors of all its actors.
 constexpr std::chrono::milliseconds grace_after_failure = 10s;
-/// Once node 0 has ended well, the launcher looks this often for nodes that will never follow. It counts the checks,
+/// Once a node has ended well, the launcher looks this often for nodes that will never follow. It counts the checks,
 /// and not the time, in case it is suspended along with the nodes.
 constexpr std::chrono::milliseconds straggler_check_interval = 1s;
 constexpr int straggler_checks_allowed = 10;
@@ -209,7 +209,7 @@ void Launch::respond_to_end(std::size_t node) {
         end_within(grace_after_death);
     } else if (end.status != 0) {
         end_within(end.status == status_failure ? grace_after_failure : grace_after_error);
-    } else if (node == 0) {
+    } else if (!next_straggler_check_) {
         next_straggler_check_ = Clock::now() + straggler_check_interval;
     }
 }
@@ -221,13 +221,13 @@ bool Launch::can_go_on_after(const NodeEnd& end) {
     return end.died() || (end.status == status_cluster && !coordinator.is_suspended());
 }
 
-/// A node that has announced its end may take any time over the destructors of its globals.
+/// A node that has announced its end may take any time over the destructors of its globals, and node 0 over `--stats`.
 void Launch::kill_stragglers() {
     if (!std::ranges::any_of(relays_, &OutputRelay::is_writing)) ++straggler_checks_;
     for (const auto& [process, node] : running_) {
         NodeProcess& straggler = processes_[node];
-        const bool is_stalled =
-            straggler_checks_ >= straggler_checks_allowed && !straggler.has_announced(Announcement::orderly_end);
+        const bool is_stalled = node != 0 && straggler_checks_ >= straggler_checks_allowed &&
+                                !straggler.has_announced(Announcement::orderly_end);
         if (is_stalled || straggler.is_suspended()) straggler.kill();
     }
     next_straggler_check_ = Clock::now() + straggler_check_interval;

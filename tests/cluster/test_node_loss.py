@@ -65,6 +65,12 @@ class Launched(ClusterTest):
         result = self.strike(signal.SIGSTOP, [0], *CONTINUE, *IMPATIENT, status=3)
         self.assertIn(f"lost node 0: it was silent for {SHORT_TIMEOUT}", result.stderr)
 
+    def test_a_node_that_is_stopped_at_the_very_end_is_killed(self) -> None:
+        for node in (0, 1):
+            with self.subTest(node=node):
+                result = self.mosaic("run", "--nodes", 2, SURVIVOR, "freeze", node)
+                self.assertEqual(result.stderr, f"mosaic: node {node} did not end, and was killed\n")
+
     def test_a_death_before_the_cluster_has_formed_is_fatal(self) -> None:
         self.mosaic("build", SUBJECT, "-o", "subject")
         script = self.write("failing", '#!/bin/sh\n[ "$MOSAIC_NODE" = 2 ] && exit 9\nexec ./subject "$@"\n',
