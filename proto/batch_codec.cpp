@@ -109,7 +109,10 @@ void put(const Tally& tally, ItemBuilder out) {
     group.setChanges(tally.changes);
     group.setAwaiting(tally.awaiting);
     group.setFailed(tally.failed);
+    group.setHeldUp(tally.held_up);
 }
+
+void put(const Receipt& receipt, ItemBuilder out) { out.setReceipt(receipt.cost); }
 
 void put(const Signal& signal, ItemBuilder out) {
     auto group = out.initSignal();
@@ -143,13 +146,21 @@ void put(const Custody& custody, ItemBuilder out) {
     group.setBegins(custody.begins);
 }
 
-void put(const Watching& watching, ItemBuilder out) {
-    put_target(watching.watcher, out);
-    auto group = out.initWatching();
-    group.setKey(watching.watched.key);
-    group.setOrigin(watching.watched.origin);
-    group.setHome(watching.home);
-    group.setBegins(watching.begins);
+void put(const WatchMoved& moved, ItemBuilder out) {
+    put_target(moved.watcher, out);
+    auto group = out.initWatchMoved();
+    group.setNumber(moved.number);
+    group.setKey(moved.watched.key);
+    group.setOrigin(moved.watched.origin);
+    group.setHome(moved.home);
+    group.setIsActor(moved.is_actor);
+}
+
+void put(const WatchEnded& ended, ItemBuilder out) {
+    put_target(ended.watcher, out);
+    auto group = out.initWatchEnded();
+    group.setNumber(ended.number);
+    group.setIsNotice(ended.is_notice);
 }
 
 void put(const WireId& id, schema::Id::Builder out) {
@@ -193,8 +204,10 @@ Item get_item(schema::Item::Reader in) {
         return Poll{static_cast<Task>(in.getPoll())};
     case schema::Item::TALLY: {
         const auto tally = in.getTally();
-        return Tally{tally.getSent(), tally.getReceived(), tally.getChanges(), tally.getFailed(), tally.getAwaiting()};
+        return Tally{tally.getSent(),   tally.getReceived(), tally.getChanges(),
+                     tally.getFailed(), tally.getAwaiting(), tally.getHeldUp()};
     }
+    case schema::Item::RECEIPT: return Receipt{in.getReceipt()};
     case schema::Item::SIGNAL:
         if (in.getSignal().getCue() > schema::Cue::FAILED) throw ProtocolError("a trace's cue is unknown");
         return Signal{static_cast<Cue>(in.getSignal().getCue()), in.getSignal().getRound()};
@@ -204,10 +217,13 @@ Item get_item(schema::Item::Reader in) {
     case schema::Item::CLAIMED: return Claimed{};
     case schema::Item::CUSTODY:
         return Custody{target, in.getCustody().getTicket(), in.getCustody().getHolder(), in.getCustody().getBegins()};
-    case schema::Item::WATCHING: {
-        const auto watching = in.getWatching();
-        return Watching{target, {watching.getKey(), watching.getOrigin()}, watching.getHome(), watching.getBegins()};
+    case schema::Item::WATCH_MOVED: {
+        const auto moved = in.getWatchMoved();
+        return WatchMoved{
+            target, moved.getNumber(), {moved.getKey(), moved.getOrigin()}, moved.getHome(), moved.getIsActor()};
     }
+    case schema::Item::WATCH_ENDED:
+        return WatchEnded{target, in.getWatchEnded().getNumber(), in.getWatchEnded().getIsNotice()};
     }
     throw ProtocolError("an item is of an unknown kind");
 }

@@ -60,6 +60,7 @@
 # So no method can reach him again. A cycle that was garbage at `begin`, and that no item in flight named, stays white.
 #
 # A node that needs its tracer for its own cycles answers `failed`, and node 0 abandons the round. So does a loss.
+# After a loss, a white proxy that comes back into use drops its shortcut, as the marks may not have got through.
 #
 # Losing a node
 # -------------
@@ -198,7 +199,8 @@ struct Item {
       # it is a stream, which that node connects to the result; or, if there is none, to a tombstone: a failed actor.
       #
       # Two methods are the runtime's. 0xffffffff is a request for the ID of the actor that it reaches. 0xfffffffe has a
-      # watcher's ID, the 32-bit number of its `down` method, and a bool: whether monitoring begins or ends.
+      # watcher's ID, the 32-bit number of its `down` method, a bool for whether monitoring begins or ends, and the
+      # 64-bit number for `watchMoved`, or 0. While it waits in a stream, the watcher is a root of every trace.
       method @2 :UInt32;
       priority @3 :Int8;
       bytes @4 :UInt32;
@@ -283,7 +285,13 @@ struct Item {
       changes @21 :UInt64; # Objects freed and messages run, so far.
       failed @22 :Bool;
       awaiting @35 :Bool;
+      heldUp @51 :Bool;    # Back-pressure is holding an actor or a receipt. If all is quiet, `relax` follows.
     }
+
+    receipt @50 :UInt64;
+    # This much more of the receiver's `send`, `create` and `response` items has had its turn in the sender's queue. One
+    # costs 64, its bytes, and 32 for each ID. With over 4 MiB unreceipted, a node holds up the actors that send on the
+    # link, but never the link itself. Receipts are withheld from a node that sends to a congested actor or link.
 
     signal :group {
       round @36 :UInt64;
@@ -303,29 +311,39 @@ struct Item {
     claimed @42 :Void;
 
     custody :group {
-      # Only with `continue`. A request has been passed on to `holder`, or has left it, so its reply fails if that node
-      # is lost. It goes to the requester, with the ticket; or, with a ticket of 0, to the home of a reply of ID type.
+      # Only with `continue`: a reply is to fail if `holder` is lost. With a ticket it goes to the requester, from a node
+      # that passes the request on. With a ticket of 0 it goes to a stream's home, which counts beginnings less ends:
+      #   - A node that has the stream's request counts twice, as its sender and itself each say so, and either may be
+      #     lost. `open` stands for both. Its answer ends both, or else the node that the request reaches next does.
+      #   - The home of a stream that is bound to this one counts once, for ever: its reply may be what this awaits.
       ticket @43 :UInt64;
       holder @44 :UInt16;
       begins @45 :Bool;
     }
 
-    watching :group {
-      # Only with `continue`. The receiver's actor begins or ceases to monitor this one, so that the receiver can give
-      # it the notice if that one's home is lost. It comes from that home, and from the node that sent the request there.
+    watchMoved :group {
+      # Only with `continue`. The receiver's actor has a `monitor` of this number, which is on its way to this object or,
+      # if the sender is its home, has come. The receiver gives the notice itself if that node is lost.
       key @46 :UInt64;
       origin @47 :UInt16;
       home @48 :UInt16;
-      begins @49 :Bool;
+      isActor @49 :Bool;
+      number @52 :UInt64;
+    }
+
+    watchEnded :group {
+      number @53 :UInt64;
+      isNotice @54 :Bool; # It ends only when the next `send` has come, which is the notice.
     }
   }
 }
 
 enum Task {
   count @0;
-  tearDown @1;            # Run the remaining destructors.
-  audit @2;               # Send `held` for what globals hold, and `release` for every proxy.
-  reportLeaks @3;
+  relax @1;               # Raise the limits of congested actors, and give every receipt that is due.
+  tearDown @2;            # Run the remaining destructors.
+  audit @3;               # Send `held` for what globals hold, and `release` for every proxy.
+  reportLeaks @4;
 }
 
 enum Cue {

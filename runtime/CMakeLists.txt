@@ -4,6 +4,7 @@ add_library(mosaic_runtime STATIC
     cluster/inbox.cpp
     cluster/inquiries.cpp
     cluster/placement.cpp
+    cluster/receipts.cpp
     cluster/references.cpp
     cluster/shortener.cpp
     cluster/termination.cpp
@@ -41,6 +42,8 @@ add_library(mosaic_runtime STATIC
     requests/monitors.cpp
     requests/replies.cpp
     scheduling/activations.cpp
+    scheduling/congestion.cpp
+    scheduling/mutes.cpp
     scheduling/nursery.cpp
     scheduling/scheduler.cpp
     scheduling/timers.cpp)

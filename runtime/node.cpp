@@ -30,6 +30,8 @@ bool Node::step() {
     const NodeScope scope(*this);
     bool collecting = false;
     if (!teardown.has_begun()) {
+        if (congestion.any()) [[unlikely]]
+            congestion.relax_stalled(host.now());
         const bool methods_ran = run_methods() != 0;
         survey.step();
         collecting = collector.step(methods_ran);
@@ -64,14 +66,18 @@ std::size_t Node::run_methods() {
 Instant Node::next_deadline() const noexcept {
     if (verdict) return never;
     const bool may_poll = timers.empty() && !trace_leader.is_leading();
-    return std::min(teardown.has_begun() ? never : collector.next_deadline(),
+    return std::min(teardown.has_begun() ? never : std::min(collector.next_deadline(), congestion.next_deadline()),
                     may_poll ? termination.next_deadline() : timers.next_deadline());
 }
 
 void Node::receive(NodeId peer, const BatchView& batch) {
     if (verdict || losses.has(peer)) return;
     const NodeScope scope(*this);
+    if (!congestion.any()) [[likely]]
+        return inbox.receive(peer, batch);
+    mutes.begin_watch();
     inbox.receive(peer, batch);
+    if (const std::optional<Destination> congested = mutes.end_watch(nullptr)) receipts.withhold(peer, *congested);
 }
 
 void Node::lose(NodeId peer) {

@@ -13,6 +13,7 @@
 #include "runtime/cluster/inquiries.hpp"
 #include "runtime/cluster/outbox.hpp"
 #include "runtime/cluster/placement.hpp"
+#include "runtime/cluster/receipts.hpp"
 #include "runtime/cluster/references.hpp"
 #include "runtime/cluster/shortener.hpp"
 #include "runtime/cluster/termination.hpp"
@@ -39,6 +40,8 @@
 #include "runtime/requests/monitors.hpp"
 #include "runtime/requests/replies.hpp"
 #include "runtime/scheduling/activations.hpp"
+#include "runtime/scheduling/congestion.hpp"
+#include "runtime/scheduling/mutes.hpp"
 #include "runtime/scheduling/nursery.hpp"
 #include "runtime/scheduling/scheduler.hpp"
 #include "runtime/scheduling/timers.hpp"
@@ -77,7 +80,7 @@ public:
     [[nodiscard]] bool is_idle() noexcept {
         return queue.highest() == nullptr && !reclaimer.has_work() && !survey.has_work();
     }
-    /// Whether no method will run here until something is received, or a trace finds garbage.
+    /// Whether no method will run here until something is received, a trace finds garbage or a mute ends.
     [[nodiscard]] bool is_quiet() noexcept { return is_idle() && timers.empty() && !trace_leader.is_leading(); }
 
     [[nodiscard]] StatSnapshot snapshot() const noexcept;
@@ -101,6 +104,8 @@ public:
     Nursery nursery{*this};
     Activations activations{*this};
     Timers timers{*this};
+    Congestion congestion{*this};
+    Mutes mutes{*this};
     Router router{*this};
 
     Replies replies{*this};
@@ -119,6 +124,7 @@ public:
     Outbox outbox{options.nodes};
     Inbox inbox{*this};
     Transmitter transmitter{*this};
+    Receipts receipts{*this};
     References references{*this};
     Shortener shortener{*this};
     Placement placement{*this};

@@ -23,6 +23,8 @@ struct NodeOptions {
     bool collector_thread = false;
     /// `--on-node-loss continue`. Equal on all nodes.
     bool survives_loss = false;
+    /// What may wait for one actor or link before those who send to it are muted. Equal on all nodes.
+    std::size_t backlog_limit = std::size_t{4} << 20U;
 };
 
 /// How far one step of a node goes. It may change between steps.

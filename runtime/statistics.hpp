@@ -17,6 +17,8 @@ enum class Stat : std::uint8_t {
     proxies_live,
     actors_created,
     actors_failed,
+    actors_muted,
+    limits_raised,
     reclaimed_by_count,
     reclaimed_by_trace,
     reclaimed_by_exit,

@@ -51,6 +51,10 @@ std::vector<Family> plain_families() {
          {{Stat::messages_forwarded}}},
         {"mosaic_messages_dropped_total", counter, "Messages for a failed actor, a lost node or a stream that was never connected.",
          {{Stat::messages_dropped}}},
+        {"mosaic_backpressure_mutes_total", counter, "Times that an actor was held up for sending to a congested actor or link.",
+         {{Stat::actors_muted}}},
+        {"mosaic_backpressure_limits_raised_total", counter, "Times that a congested actor or link was stuck, and was allowed more.",
+         {{Stat::limits_raised}}},
         {"mosaic_weight_exported_total", counter, "Weight given out for this node's objects.",
          {{Stat::weight_exported}}},
         {"mosaic_weight_returned_total", counter, "Weight that came back for this node's objects.",
@@ -172,6 +176,7 @@ MetricsServer::MetricsServer(const std::string& host, std::uint16_t port, NodeId
     const bool is_ipv6 = host.find(':') != std::string::npos;
     const std::string address = is_ipv6 ? fmt::format("[{}]:{}", host, port) : fmt::format("{}:{}", host, port);
     try {
+        // NOLINTNEXTLINE(modernize-make-unique): an Exposer can be neither copied nor moved into place.
         server_.reset(
             new Server{std::make_shared<LiveFigures>(node, std::move(take_snapshot)), prometheus::Exposer(address)});
     } catch (const std::runtime_error&) {

@@ -68,7 +68,7 @@ private:
         images_.enter(node);
     }
 
-    void on_teardown(bool /*is_settled*/) override {}
+    void on_teardown(Settlement /*settlement*/) override {}
     void report(std::string_view text) override { print_error(text); }
 
     [[noreturn]] void exit(int status) override {

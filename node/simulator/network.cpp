@@ -74,7 +74,9 @@ public:
 
     void close() override {
         if (std::exchange(closed_, true)) return;
-        travel([this] { other_->sever(accepted_ ? "the connection was closed" : "connection refused"); });
+        travel([this] {
+            if (!is_cut()) other_->sever(accepted_ ? "the connection was closed" : "connection refused");
+        });
     }
 
     [[nodiscard]] std::string remote_host() const override { return simulated_host; }
@@ -84,16 +86,23 @@ public:
         close();
     }
 
+    void break_if_between(NodeId one, NodeId other) {
+        if (std::minmax(node_, other_->node_) == std::minmax(one, other)) sever("connection reset");
+    }
+
 private:
+    [[nodiscard]] bool is_cut() const { return network_.is_cut(node_, other_->node_); }
+    [[nodiscard]] bool is_deaf() const { return closed_ || broken || network_.is_unplugged_[node_]; }
+
     void take(std::span<const std::byte> bytes) {
         network_.timeline_.record((bytes.size() << 16U) | node_);
-        if (closed_) return;
+        if (is_deaf() || is_cut()) return;
         input.append(bytes);
         notify();
     }
 
     void sever(const char* reason) {
-        if (closed_) return;
+        if (is_deaf()) return;
         broken = reason;
         notify();
     }
@@ -118,7 +127,8 @@ Network::Network(Timeline& timeline, Chance& chance, NodeId nodes, std::function
       chance_(chance),
       wake_(std::move(wake)),
       longest_delay_(chance.scale(slowest_network / 1000) * 1000),
-      cutting_odds_(1 + chance.scale(32)) {
+      cutting_odds_(1 + chance.scale(32)),
+      is_unplugged_(nodes) {
     for (NodeId node = 0; node < nodes; ++node) ports_.push_back(std::make_unique<Port>(*this, node));
 }
 
@@ -128,11 +138,34 @@ Transport& Network::transport_of(NodeId node) { return *ports_[node]; }
 
 Place Network::place_of(NodeId node) { return {simulated_host, static_cast<std::uint16_t>(node + 1), 0}; }
 
+void Network::cut(NodeId one, NodeId other, bool is_noticed) {
+    const Instant when = timeline_.now() + chance_.up_to(longest_delay_);
+    const Instant cut_time = cut_times_.try_emplace(std::minmax(one, other), when).first->second;
+    if (!is_noticed) return;
+    timeline_.schedule(std::max(cut_time, when), [this, one, other] {
+        // A node that loses one wire may dial another.
+        for (const std::shared_ptr<End>& end : std::vector(ends_)) end->break_if_between(one, other);
+    });
+}
+
+void Network::unplug(NodeId node, bool is_noticed) {
+    is_unplugged_[node] = true;
+    for (std::size_t other = 0; other < ports_.size(); ++other) {
+        if (other != node) cut(node, static_cast<NodeId>(other), is_noticed);
+    }
+}
+
+bool Network::is_cut(NodeId one, NodeId other) const {
+    const auto cut = cut_times_.find(std::minmax(one, other));
+    return cut != cut_times_.end() && cut->second <= timeline_.now();
+}
+
 std::shared_ptr<Wire> Network::dial(NodeId from, NodeId to) {
     const std::shared_ptr<End> near = ends_.emplace_back(std::make_shared<End>(*this, from));
     const std::shared_ptr<End> far = ends_.emplace_back(std::make_shared<End>(*this, to));
     near->join(*far);
-    near->travel([this, far, to] {
+    near->travel([this, far, from, to] {
+        if (is_cut(from, to) || is_unplugged_[to]) return far->refuse();
         WireEvents* const listener = transport_of(to).events;
         if (listener == nullptr) return far->refuse();
         listener->on_accepted(far);

@@ -4,6 +4,7 @@
 
 #include <cstdlib>
 
+#include "node/settings/settings.hpp"
 #include "node/simulator/habits.hpp"
 
 namespace mosaic::detail {
@@ -12,6 +13,8 @@ namespace {
 using namespace std::chrono_literals;
 
 constexpr Duration latest_boot = 100ms;
+/// Far beyond any stall or delay. Without mishaps there are no heartbeats, which a long timer would make many.
+constexpr Duration node_timeout = 4s;
 constexpr const char* simulated_secret = "the secret of a simulation";
 
 /// Weights are checked about this often, and more rarely as the objects to weigh grow many.
@@ -63,6 +66,7 @@ public:
     /// Whether its last step left nothing to do.
     bool is_fresh = true;
     bool has_ended = false;
+    bool is_lost = false;
 };
 
 Simulation::Simulation(const Program& program, const SimulationOptions& options, Stage& stage)
@@ -75,7 +79,8 @@ Simulation::Simulation(const Program& program, const SimulationOptions& options,
                    if (std::exchange(machine.is_busy, true)) return;
                    wake(machine, timeline_.now() + machine.habits.next_pause());
                }),
-      traffic_(timeline_) {
+      traffic_(timeline_),
+      mishaps_(chance_, options.mishaps) {
     const Duration spread = chance_.scale(latest_boot);
     NodeOptions each = options.nodes;
     for (each.id = 0; each.id < each.nodes; ++each.id) {
@@ -88,8 +93,9 @@ Simulation::Simulation(const Program& program, const SimulationOptions& options,
 Simulation::~Simulation() = default;
 
 void Simulation::boot(Machine& machine) {
-    Member& member = machine.member.emplace(machine.node, network_.transport_of(machine.node.options.id),
-                                            Network::place_of(0), simulated_secret);
+    Member& member =
+        machine.member.emplace(machine.node, network_.transport_of(machine.node.options.id), Network::place_of(0),
+                               simulated_secret, options_.mishaps != 0 ? node_timeout : no_timeout);
     member.tap = &traffic_;
     member.mesh().frame_limits = machine.habits.frame_limits();
     wake(machine, timeline_.now());
@@ -108,10 +114,13 @@ int Simulation::run() {
     while (ended_ < machines_.size()) {
         if (!timeline_.advance()) throw SimulationFault("every node is waiting, and the end was never declared");
         check_weights_if_due();
+        if (!started_ || machines_.front()->has_ended) continue;
+        if (const std::optional<Mishap> mishap = mishaps_.strike(nodes_)) inflict(*mishap);
     }
     const std::optional<int> status = machines_.front()->member->outcome();
     for (const std::unique_ptr<Machine>& machine : machines_) {
-        if (machine->member->outcome() != status) throw SimulationFault("the nodes end with different statuses");
+        if (!machine->is_lost && machine->member->outcome() != status)
+            throw SimulationFault("the nodes end with different statuses");
     }
     return *status;
 }
@@ -121,6 +130,8 @@ void Simulation::take_turn(Machine& machine) {
     machine.next_turn = never;
     member.check_deadlines(timeline_.now());
     const bool busy = member.is_running() && run_node(machine);
+    const NodeId id = machine.node.options.id;
+    if (options_.mishaps != 0 && id != 0 && member.outcome() == status_cluster) return halt(id, true);
     if (member.outcome()) {
         machine.has_ended = true;
         ++ended_;
@@ -141,6 +152,8 @@ bool Simulation::run_node(Machine& machine) {
 
     const std::uint64_t progress_before = progress_of(node);
     if (machine.habits.receives_now()) member.deliver();
+    // A real one runs on until it hears, but nothing that it does then can matter more than what was in flight.
+    for (const NodeId lost : node.losses.nodes()) halt(lost, true);
     if (!winding_up_ && node.termination.is_about_to_tear_down()) check_end_is_not_early();
     node.pace = machine.habits.next_pace(live_headers(node));
     const bool was_idle = node.is_idle();
@@ -167,21 +180,52 @@ bool Simulation::run_node(Machine& machine) {
     return busy || member.has_input() || node.outbox.has_output();
 }
 
+void Simulation::inflict(const Mishap& mishap) {
+    ++(mishap.other_end ? mishap_counts_.cuts : mishap_counts_.crashes);
+    mishap_counts_.silent += static_cast<std::uint64_t>(!mishap.is_noticed);
+    mishap_counts_.mid_trace += static_cast<std::uint64_t>(nodes_.front()->trace_leader.is_leading());
+    mishap_counts_.mid_recount += static_cast<std::uint64_t>(nodes_.front()->recount.is_running());
+    if (mishap.other_end) return network_.cut(mishap.node, *mishap.other_end, mishap.is_noticed);
+    halt(mishap.node, mishap.is_noticed);
+}
+
+void Simulation::halt(NodeId node, bool is_noticed) {
+    Machine& machine = *machines_[node];
+    if (std::exchange(machine.is_lost, true)) return;
+    ended_ += static_cast<std::size_t>(!std::exchange(machine.has_ended, true));
+    had_late_loss_ = had_late_loss_ || winding_up_;
+    std::erase(nodes_, &machine.node);
+    network_.unplug(node, is_noticed);
+    traffic_.forget(node);
+    stage_.on_loss(node);
+}
+
+bool Simulation::are_losses_absorbed() const {
+    return std::ranges::all_of(nodes_, [&](const Node* node) {
+        return node->losses.nodes().size() == machines_.size() - nodes_.size() && !node->recount.is_running();
+    });
+}
+
 void Simulation::check_end_is_not_early() {
-    traffic_.check_weights(nodes_);
     winding_up_ = true;
+    if (nodes_.front()->losses.nodes().size() != machines_.size() - nodes_.size()) {
+        had_late_loss_ = true;
+        return stage_.on_teardown(Settlement::loss_pending);
+    }
+    if (!are_losses_absorbed()) throw SimulationFault("the end was declared before a loss was dealt with");
+    traffic_.check_weights(nodes_);
     bool is_settled = traffic_.work_in_flight() == 0;
     for (Node* const node : nodes_) {
-        is_settled = is_settled && node->is_quiet();
-        node->outbox.peek([&](NodeId /*peer*/, const BatchView& batch) {
-            is_settled = is_settled && std::ranges::none_of(batch.items, is_work);
+        is_settled = is_settled && node->is_quiet() && !node->congestion.has_waiters();
+        node->outbox.peek([&](NodeId peer, const BatchView& batch) {
+            is_settled = is_settled && (node->losses.has(peer) || std::ranges::none_of(batch.items, is_work));
         });
     }
     const bool may_be_unsettled = woke_by_itself_ && !options_.nodes.check_leaks;
     if (!is_settled && !may_be_unsettled) {
         throw SimulationFault("the end was declared while work was queued or in flight");
     }
-    stage_.on_teardown(is_settled);
+    stage_.on_teardown(is_settled ? Settlement::complete : Settlement::garbage_pending);
 }
 
 void Simulation::check_end_is_coming(std::uint64_t progress) {
@@ -192,7 +236,7 @@ void Simulation::check_end_is_coming(std::uint64_t progress) {
 }
 
 void Simulation::check_weights_if_due() {
-    if (winding_up_ || timeline_.happened() < next_weighing_) return;
+    if (winding_up_ || timeline_.happened() < next_weighing_ || !are_losses_absorbed()) return;
     traffic_.check_weights(nodes_);
     std::uint64_t objects = traffic_.work_in_flight() + links().links;
     for (const Node* const node : nodes_) objects += node->headers.index_limit() / 16 + live_headers(*node);

@@ -44,7 +44,8 @@ public:
         if (outstanding != 0) out_.emplace_back(name, outstanding);
     }
 
-    void check() {
+    void check(const std::set<NodeId>& lost) {
+        std::erase_if(held_, [&](const Entry& entry) { return lost.contains(entry.first.home); });
         std::ranges::sort(out_);
         const std::size_t known = out_.size();
         for (const Name& name : unborn_) {
@@ -83,6 +84,7 @@ private:
 }  // namespace
 
 void Traffic::on_sent(NodeId from, NodeId to, const BatchView& batch) {
+    if (lost_.contains(from) || lost_.contains(to)) return;
     Link& link = links_[{from, to}];
     for (const Item& item : batch.items) {
         link.items.push_back(item);
@@ -103,6 +105,7 @@ void Traffic::on_sent(NodeId from, NodeId to, const BatchView& batch) {
 }
 
 void Traffic::on_received(NodeId from, NodeId to, const BatchView& batch) {
+    if (lost_.contains(from) || lost_.contains(to)) return;
     Link& link = links_[{from, to}];
     const auto expect = [&](bool is_as_sent) {
         if (!is_as_sent)
@@ -126,6 +129,15 @@ void Traffic::on_received(NodeId from, NodeId to, const BatchView& batch) {
     }
 }
 
+void Traffic::forget(NodeId lost) {
+    lost_.insert(lost);
+    std::erase_if(links_, [&](const auto& entry) {
+        if (entry.first.first != lost && entry.first.second != lost) return false;
+        work_in_flight_ -= static_cast<std::uint64_t>(std::ranges::count_if(entry.second.items, is_work));
+        return true;
+    });
+}
+
 void Traffic::note_import(NodeId node, const WireId& id) {
     counts_.reimports += releases_in_flight_.count({node, id.name});
 }
@@ -135,14 +147,14 @@ void Traffic::check_weights(std::span<Node* const> nodes) const {
     for (const auto& [ends, link] : links_) scales.weigh_link(ends.first, ends.second, link.items, link.ids);
     for (Node* const node : nodes) {
         node->outbox.peek([&](NodeId to, const BatchView& batch) {
-            scales.weigh_link(node->options.id, to, batch.items, batch.ids);
+            if (!lost_.contains(to)) scales.weigh_link(node->options.id, to, batch.items, batch.ids);
         });
         node->headers.for_each([&](const Header& header) {
             if (header.is_proxy()) scales.weigh_proxy(header);
             scales.weigh_home(header.name(), node->references.ledger().outstanding(header));
         });
     }
-    scales.check();
+    scales.check(lost_);
 }
 
 }  // namespace mosaic::detail

@@ -5,6 +5,7 @@
 #include <deque>
 #include <map>
 #include <memory>
+#include <set>
 #include <span>
 #include <unordered_map>
 #include <utility>
@@ -41,6 +42,9 @@ public:
     void on_sent(NodeId from, NodeId to, const BatchView& batch) override;
     void on_received(NodeId from, NodeId to, const BatchView& batch) override;
 
+    /// From now on it leaves out that node, its links and its objects.
+    void forget(NodeId lost);
+
     /// For each object, the weight in proxies, outboxes and frames must be what its home says is out.
     void check_weights(std::span<Node* const> nodes) const;
 
@@ -59,6 +63,7 @@ private:
     void note_import(NodeId node, const WireId& id);
 
     Timeline& timeline_;
+    std::set<NodeId> lost_;
     std::map<std::pair<NodeId, NodeId>, Link> links_;
     /// By the node that sent them and the object.
     std::map<std::pair<NodeId, Name>, std::uint64_t> releases_in_flight_;

@@ -128,8 +128,10 @@ void Inbox::act(const Send& send, const Delivery& delivery) {
     Header& target = node_.references.find_addressee(send.target, delivery.peer);
     Message& message = read_call(send.call, Role::method, delivery);
     if (target.watches_remotely) [[unlikely]]
-        node_.remote_watches.note_message(target, message, delivery.peer);
+        node_.remote_watches.note_message(delivery.peer);
+    if (message.method->reply == ReplyKind::stream) node_.custodies.note_arrival(message, delivery.peer);
     node_.router.forward(target, message, send.call.priority);
+    node_.receipts.note_received(delivery.peer, send.call.load, send.call.priority);
 }
 
 void Inbox::act(const Create& create, const Delivery& delivery) {
@@ -140,17 +142,19 @@ void Inbox::act(const Create& create, const Delivery& delivery) {
     node_.nursery.admit(actor, constructor, create.call.priority);
     if (!early.empty()) node_.router.flush(early, actor);
     if (create.anywhere) node_.placement.note_arrival(delivery.peer);
+    node_.receipts.note_received(delivery.peer, create.call.load, create.call.priority);
 }
 
 void Inbox::act(const Open& open, const Delivery& delivery) {
     if ((open.key & stream_key_bit) == 0) throw ProtocolError("it opens a stream under an actor's key");
-    node_.references.accept_creation(open.key, delivery.peer);
+    node_.custodies.note_opened(node_.references.accept_creation(open.key, delivery.peer));
 }
 
 void Inbox::act(const Response& response, const Delivery& delivery) {
     const Reply& reply = node_.replies.find(response.ticket);
     Message& outcome = read_load(response.failed ? FailureMessage::operations : *reply.method->outcome, delivery);
     node_.replies.redeem(response.ticket, response.failed ? Reply::State::failed : Reply::State::answered, outcome);
+    node_.receipts.note_received(delivery.peer, response.load, max_priority);
 }
 
 void Inbox::act(const Connect& connect, const Delivery& delivery) {
@@ -192,6 +196,8 @@ void Inbox::act(const Poll& poll, const Delivery& delivery) { node_.termination.
 
 void Inbox::act(const Tally& tally, const Delivery& delivery) { node_.termination.receive(tally, delivery.peer); }
 
+void Inbox::act(const Receipt& receipt, const Delivery& delivery) { node_.receipts.receive(receipt, delivery.peer); }
+
 void Inbox::act(const Signal& signal, const Delivery& delivery) {
     if (signal.cue >= Cue::wanted) return node_.trace_leader.receive(signal, delivery.peer);
     node_.cluster_trace.receive(signal, delivery.peer);
@@ -205,8 +211,14 @@ void Inbox::act(const Claim& claim, const Delivery& delivery) { node_.recount.re
 
 void Inbox::act(const Claimed& claimed, const Delivery& delivery) { node_.recount.receive(claimed, delivery.peer); }
 
-void Inbox::act(const Custody& custody, const Delivery& /*delivery*/) { node_.custodies.receive(custody); }
+void Inbox::act(const Custody& custody, const Delivery& delivery) { node_.custodies.receive(custody, delivery.peer); }
 
-void Inbox::act(const Watching& watching, const Delivery& /*delivery*/) { node_.remote_watches.receive(watching); }
+void Inbox::act(const WatchMoved& moved, const Delivery& delivery) {
+    node_.remote_watches.receive(moved, delivery.peer);
+}
+
+void Inbox::act(const WatchEnded& ended, const Delivery& delivery) {
+    node_.remote_watches.receive(ended, delivery.peer);
+}
 
 }  // namespace mosaic::detail

@@ -61,13 +61,15 @@ private:
     void act(const Pressure& pressure, const Delivery& delivery);
     void act(const Poll& poll, const Delivery& delivery);
     void act(const Tally& tally, const Delivery& delivery);
+    void act(const Receipt& receipt, const Delivery& delivery);
     void act(const Signal& signal, const Delivery& delivery);
     void act(const Shade& shade, const Delivery& delivery);
     void act(const Lost& lost, const Delivery& delivery);
     void act(const Claim& claim, const Delivery& delivery);
     void act(const Claimed& claimed, const Delivery& delivery);
     void act(const Custody& custody, const Delivery& delivery);
-    void act(const Watching& watching, const Delivery& delivery);
+    void act(const WatchMoved& moved, const Delivery& delivery);
+    void act(const WatchEnded& ended, const Delivery& delivery);
 
     Node& node_;
     std::vector<Carry> carries_;

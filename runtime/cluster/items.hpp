@@ -63,7 +63,7 @@ struct Call {
     friend bool operator==(const Call&, const Call&) = default;
 };
 
-enum class Task : std::uint8_t { count, tear_down, audit, report_leaks };
+enum class Task : std::uint8_t { count, relax, tear_down, audit, report_leaks };
 
 enum class Question : std::uint8_t { count_actors, echo, collect, settle };
 
@@ -109,8 +109,9 @@ struct Inquiry  { std::uint64_t ticket = 0; Question question = Question::echo;
 struct Finding  { std::uint64_t ticket = 0, value = 0;            bool operator==(const Finding&) const = default; };
 struct Pressure { std::uint64_t arrived = 0, backlog = 0;         bool operator==(const Pressure&) const = default; };
 struct Poll     { Task task = Task::count;                        bool operator==(const Poll&) const = default; };
-struct Tally    { std::uint64_t sent = 0, received = 0, changes = 0; bool failed = false, awaiting = false;
+struct Tally    { std::uint64_t sent = 0, received = 0, changes = 0; bool failed = false, awaiting = false, held_up = false;
                                                                   bool operator==(const Tally&) const = default; };
+struct Receipt  { std::uint64_t cost = 0;                         bool operator==(const Receipt&) const = default; };
 struct Signal   { Cue cue = Cue::wanted; std::uint64_t round = 0; bool operator==(const Signal&) const = default; };
 struct Shade    { Target target;                                  bool operator==(const Shade&) const = default; };
 struct Lost     { NodeId node = 0; std::uint64_t swept_round = 0; bool operator==(const Lost&) const = default; };
@@ -118,12 +119,15 @@ struct Claim    { Target target; std::uint64_t weight = 0;        bool operator=
 struct Claimed  {                                                 bool operator==(const Claimed&) const = default; };
 struct Custody  { Target stream; std::uint64_t ticket = 0; NodeId holder = 0; bool begins = false;
                                                                   bool operator==(const Custody&) const = default; };
-struct Watching { Target watcher, watched; NodeId home = 0; bool begins = false;
-                                                                  bool operator==(const Watching&) const = default; };
+struct WatchMoved { Target watcher; std::uint64_t number = 0; Target watched; NodeId home = 0; bool is_actor = false;
+                                                                  bool operator==(const WatchMoved&) const = default; };
+struct WatchEnded { Target watcher; std::uint64_t number = 0; bool is_notice = false;
+                                                                  bool operator==(const WatchEnded&) const = default; };
 // clang-format on
 
-using Item = std::variant<Send, Create, Open, Response, Connect, Probe, Answer, Release, Acquire, Grant, Held, Inquiry,
-                          Finding, Pressure, Poll, Tally, Signal, Shade, Lost, Claim, Claimed, Custody, Watching>;
+using Item =
+    std::variant<Send, Create, Open, Response, Connect, Probe, Answer, Release, Acquire, Grant, Held, Inquiry, Finding,
+                 Pressure, Poll, Tally, Signal, Shade, Lost, Claim, Claimed, Custody, WatchMoved, WatchEnded, Receipt>;
 
 template <class... Kinds>
 bool is_one_of(const Item& item) noexcept {

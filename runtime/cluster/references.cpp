@@ -100,6 +100,8 @@ Header& References::import_proxy(const WireId& id, NodeId peer) {
     Header& proxy = is_new ? open_proxy(id.name, kind) : *known->second;
     if (proxy.kind != kind) throw ProtocolError("an ID confuses an actor with a stream");
     if (node_.cluster_trace.marks_arrivals()) node_.tracer.touch(proxy);
+    if (node_.losses.any()) [[unlikely]]
+        node_.shortener.distrust_if_unmarked(proxy);
 
     if (id.pin == 0) {
         node_.recount.note_arrival(id.name, id.weight, peer);
@@ -134,9 +136,10 @@ Header& References::open_creator_proxy(const Name& name) {
     return proxy;
 }
 
-object References::id_of_lost_actor(const Name& name) {
+object References::id_on_lost_node(const Name& name, bool is_actor) {
     const auto known = by_name_.find(name);
-    return IdAccess::share(known != by_name_.end() ? *known->second : open_proxy(name, Kind::actor_proxy));
+    return IdAccess::share(
+        known != by_name_.end() ? *known->second : open_proxy(name, is_actor ? Kind::actor_proxy : Kind::stream_proxy));
 }
 
 void References::close_proxy(Header& proxy) {
@@ -206,8 +209,8 @@ void References::fail_unborn(Header& header) {
 void References::note_loss(NodeId lost) {
     std::vector<object> affected;
     for (const auto& [name, header] : by_name_) {
-        const bool is_unborn =
-            name.home == node_.options.id && name.origin == lost && ordinal_of(name.key) > created_by_[lost];
+        const bool is_unborn = name.home == node_.options.id && name.origin == lost &&
+                               (header->kind == Kind::expected || ordinal_of(name.key) > created_by_[lost]);
         if (is_unborn || (name.home == lost && header->import->acquiring)) affected.push_back(IdAccess::share(*header));
     }
     for (const object& id : affected) {

@@ -49,7 +49,7 @@ public:
 
     /// Stops waiting for grants and creations from that node.
     void note_loss(NodeId lost);
-    object id_of_lost_actor(const Name& name);
+    object id_on_lost_node(const Name& name, bool is_actor);
 
     /// Returns an unreferenced proxy's weight. Only its header is left.
     void close_proxy(Header& proxy);

@@ -57,6 +57,15 @@ void Shortener::probe_again() {
     }
 }
 
+void Shortener::distrust_if_unmarked(Header& proxy) {
+    const bool is_unmarked = node_.collector.cycles().is_in_cluster_pass() && node_.tracer.is_unmarked(proxy);
+    if (proxy.import->route != Route::shortened || !(is_unmarked || proxy.found_by_trace)) return;
+    node_.tracer.touch(proxy);
+    proxy.found_by_trace = false;
+    proxy.import->route = Route::unused;
+    drop_references(node_, proxy);
+}
+
 bool Shortener::retire(Header& proxy) {
     const Import& import = *proxy.import;
     const Header* const shortcut = import.shortcut;

@@ -9,6 +9,7 @@
 
 #include "runtime/cluster/import.hpp"
 #include "runtime/cluster/items.hpp"
+#include "runtime/memory/hash_by_name.hpp"
 
 namespace mosaic::detail {
 
@@ -36,6 +37,10 @@ public:
     /// After a loss, which may have swallowed any probe.
     void probe_again();
 
+    /// For a proxy that is imported after a loss. If only garbage held it, its actor may have been swept though the
+    /// stream is alive, as the marks of a trace do not get through a lost node.
+    void distrust_if_unmarked(Header& proxy);
+
     /// The item that takes a probe's message on to the home of `proxy`.
     static Probe probe_item(const Header& proxy, Message& message);
 
@@ -50,7 +55,7 @@ private:
     void pass_probe(Header& target, std::uint64_t ticket, NodeId asker);
 
     Node& node_;
-    tsl::robin_map<std::uint64_t, Header*> proxies_by_ticket_;
+    tsl::robin_map<std::uint64_t, Header*, HashTicket> proxies_by_ticket_;
     std::uint64_t last_ticket_ = 0;
 };
 

@@ -23,9 +23,12 @@ bool Termination::step() {
         return true;
     }
     if (std::exchange(owes_tally_, false)) {
-        const Tally tally{node_.transmitter.work_sent(), node_.inbox.work_received(),
-                          node_.headers.freed() + node_.scheduler.messages_run(), node_.failed,
-                          node_.activations.waiting() != 0};
+        const Tally tally{node_.transmitter.work_sent(),
+                          node_.inbox.work_received(),
+                          node_.headers.freed() + node_.scheduler.messages_run(),
+                          node_.failed,
+                          node_.activations.waiting() != 0,
+                          node_.congestion.has_waiters()};
         if (node_.options.id == 0) {
             add_tally(tally, 0);
         } else {
@@ -49,6 +52,7 @@ Instant Termination::next_deadline() const noexcept { return next_wave_.value_or
 void Termination::perform(Task task) {
     switch (task) {
     case Task::count: break;
+    case Task::relax: node_.congestion.relax_all(); break;
     case Task::tear_down: node_.teardown.run(); break;
     case Task::audit: node_.teardown.audit()->start(); break;
     case Task::report_leaks: node_.teardown.audit()->report(); break;
@@ -74,6 +78,7 @@ void Termination::add_tally(const Tally& tally, NodeId node) {
     wave_.received += tally.received;
     wave_.changes += tally.changes;
     wave_.awaiting = wave_.awaiting || tally.awaiting;
+    wave_.held_up = wave_.held_up || tally.held_up;
     wave_.failed = wave_.failed || tally.failed;
 }
 
@@ -97,6 +102,7 @@ void Termination::conclude_wave() {
 
 void Termination::on_quiescence() {
     if (stage_ == Stage::auditing) return enter(Stage::reporting, Task::report_leaks);
+    if (wave_.held_up) return enter(stage_, Task::relax);
     // A method that awaits may be waiting for a request in a stream that is garbage, and freeing that fails the
     // request.
     const bool must_collect = node_.options.check_leaks || wave_.awaiting;

@@ -62,6 +62,7 @@ void Transmitter::post_loaded(NodeId peer, const Carrier& item, const ArgumentOp
         batch.items.emplace_back(item);
     });
     count_work(peer);
+    node_.receipts.note_sent(peer, load);
     empty_out(exported_);
     type.discard(node_, message);
 }

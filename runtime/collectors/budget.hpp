@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <limits>
 
@@ -17,9 +18,13 @@ public:
 
     /// It ends at the deadline, but not before `least` units.
     Budget(std::size_t most, std::size_t least, Host& clock, Instant deadline) noexcept
-        : most_(most), clock_(&clock), deadline_(deadline), next_look_(least + units_per_look) {}
+        : most_(most), least_(least), clock_(&clock), deadline_(deadline), next_look_(least + units_per_look) {}
 
     void spend(std::size_t units) noexcept { spent_ += units; }
+    /// After work whose size is not known.
+    void look_at_clock_next() noexcept {
+        if (clock_ != nullptr) next_look_ = std::max(least_, spent_);
+    }
     [[nodiscard]] std::size_t spent() const noexcept { return spent_; }
 
     [[nodiscard]] bool remains() {
@@ -34,6 +39,7 @@ private:
     static constexpr std::size_t units_per_look = 96;
 
     std::size_t most_;
+    std::size_t least_ = 0;
     Host* clock_ = nullptr;
     Instant deadline_ = never;
     std::size_t next_look_;

@@ -36,12 +36,9 @@ void Collector::pause(Phase phase, Work work) {
 }
 
 bool Collector::step(bool methods_ran) {
-    now_ = node_.host.now();
     const MarkerThread::Exclusion exclusion = node_.tracer.exclude();
-    if (node_.references.take_weight_returned() || methods_ran || node_.reclaimer.has_work()) {
-        cycles_.note_change();
-        node_.trace_trigger.note_change();
-    }
+    now_ = node_.host.now();
+    if (node_.references.take_weight_returned() || methods_ran || node_.reclaimer.has_work()) note_change();
 
     reclaim();
     const std::size_t heap = heap_bytes();
@@ -51,7 +48,8 @@ bool Collector::step(bool methods_ran) {
     compact();
     trim();
 
-    const double halvings = std::max(cycles_.arrears().halvings, node_.reclaimer.arrears().halvings);
+    const double halvings = std::max({cycles_.arrears().halvings, node_.reclaimer.arrears().halvings,
+                                      compactor_->is_running() ? arrears_of(node_.slots).halvings : 0});
     methods_allowed_ = Pace{}.methods;
     // `mosaic::collect` waits for the reclaimer's list to be empty, which steady garbage could put off for ever.
     if (node_.survey.has_work()) methods_allowed_ = 1;
@@ -60,6 +58,11 @@ bool Collector::step(bool methods_ran) {
             std::ceil(static_cast<double>(methods_allowed_) / std::exp2(std::min(halvings, 64.0))));
     return cycles_.has_work() || node_.cluster_trace.has_work() || compactor_->is_running() ||
            node_.pages.has_condemned();
+}
+
+void Collector::note_change() noexcept {
+    cycles_.note_change();
+    node_.trace_trigger.note_change();
 }
 
 std::size_t Collector::heap_bytes() const {

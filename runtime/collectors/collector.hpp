@@ -22,6 +22,9 @@ public:
     /// Returns whether it has more to do at once.
     bool step(bool methods_ran);
 
+    /// Something happened that could have made garbage.
+    void note_change() noexcept;
+
     /// How many methods may run before the next step.
     [[nodiscard]] std::size_t methods_allowed() const noexcept { return methods_allowed_; }
 

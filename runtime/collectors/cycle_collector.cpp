@@ -44,7 +44,8 @@ bool CycleCollector::wants_step(std::size_t held, Instant now) {
         return false;
     }
     // What the sweep frees would otherwise hide what the methods allocate, and the next pass would be as long.
-    const std::uint64_t swept = plan_->is_tentative ? 0 : node_.tracer.garbage_found();
+    const std::uint64_t born = node_.headers.allocated() - allocated_before_;
+    const std::uint64_t swept = plan_->is_tentative ? 0 : std::min(born, node_.tracer.garbage_found());
     arrears_ = pacer_.arrears(held + (swept * bytes_per_object_), node_.tracer.work_done());
     return arrears_.halvings > 0 || plan_->is_cluster_wide || now >= rested_at_ || node_.queue.highest() == nullptr;
 }
@@ -87,7 +88,7 @@ void CycleCollector::begin_pass(const TracePlan& plan) {
     const std::uint64_t born = node_.headers.allocated() - std::exchange(allocated_before_, node_.headers.allocated());
     const std::uint64_t young = std::min(live, born + left_young_);
     const std::size_t held = node_.collector.held_bytes();
-    bytes_per_object_ = held / std::max<std::uint64_t>(1, live);
+    bytes_per_object_ = sizeof(Header) + (node_.slots.moving_bytes() / std::max<std::uint64_t>(1, live));
     pacer_.begin_pass(held, plan.scope == TracePlan::Scope::young ? young : live);
     if (!plan.is_atomic) node_.tracer.begin(plan);
 }

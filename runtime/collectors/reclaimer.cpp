@@ -25,7 +25,9 @@ void Reclaimer::add(Header& header) noexcept {
 }
 
 void Reclaimer::take_stock() noexcept {
-    const std::uint64_t born = node_.headers.allocated() - std::exchange(allocated_seen_, node_.headers.allocated());
+    // A message in a stream's buffer may have to be freed like an object.
+    const std::uint64_t allocated = node_.headers.allocated() + node_.router.parked();
+    const std::uint64_t born = allocated - std::exchange(allocated_seen_, allocated);
     // Only what was left over from the last step shows that the reclaimer is not keeping up.
     debt_ = is_left_over_ ? debt_ + (born * units_per_death) : 0;
 }
@@ -64,7 +66,10 @@ void Reclaimer::reclaim(Header& header, Budget& budget) {
     node_.tracer.note_death(header);
     switch (header.kind) {
     case Kind::actor:
-    case Kind::failed: reclaim_actor(header); break;
+    case Kind::failed:
+        if (header.slots != nullptr && node_.slots.shape(header).has_containers_of_ids) budget.look_at_clock_next();
+        reclaim_actor(header);
+        break;
     case Kind::expected:
     case Kind::open_stream:
         while (!header.buffer.empty()) {
@@ -96,6 +101,8 @@ void Reclaimer::reclaim(Header& header, Budget& budget) {
 void Reclaimer::reclaim_actor(Header& actor) noexcept {
     if (actor.watched) [[unlikely]]
         node_.monitors.clear(actor);
+    if (actor.muted) [[unlikely]]
+        node_.mutes.forget(actor);
     if (actor.watches_remotely) [[unlikely]]
         node_.remote_watches.forget(actor);
     if (actor.kind == Kind::failed) [[unlikely]] {
@@ -116,6 +123,7 @@ void Reclaimer::reclaim_actor(Header& actor) noexcept {
 
 void Reclaimer::free_header(Header& header) noexcept {
     if (header.home != node_.options.id || header.origin != node_.options.id) node_.references.forget_name(header);
+    if (!header.names_actor()) node_.custodies.forget_stream(header);
     if (header.surveyed) node_.survey.note_progress();
     node_.headers.free(header);
 }

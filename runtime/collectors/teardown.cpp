@@ -50,6 +50,7 @@ void Teardown::abandon() noexcept {
     audit_.reset();
     node_.timers.clear();
     node_.losses.clear();
+    node_.mutes.lift_all();
     const auto discard_all = [&](MessageRing& messages) {
         while (!messages.empty()) discard(node_, messages.pop());
     };

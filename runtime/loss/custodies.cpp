@@ -13,25 +13,44 @@ void Custodies::note_leaving(Message& request, NodeId peer) {
         if (requester.local == nullptr) tell(requester.node, {{}, requester.ticket, peer, true});
     } else if (const object& stream = hidden_argument<object>(request)) {
         tell_home(*IdAccess::header(stream), peer, true);
-        tell_home(*IdAccess::header(stream), node_.options.id, false);
     }
 }
 
-void Custodies::note_made(const Header& stream) { tell_home(stream, node_.options.id, true); }
+void Custodies::note_arrival(Message& request, NodeId peer) {
+    const object& stream = hidden_argument<object>(request);
+    if (!stream) return;
+    tell_home(*IdAccess::header(stream), node_.options.id, true);
+    tell_left(*IdAccess::header(stream), peer);
+}
 
-void Custodies::note_answered(const Header& stream) { tell_home(stream, node_.options.id, false); }
+void Custodies::note_opened(const Header& stream) {
+    tell_home(stream, stream.origin, true);
+    tell_home(stream, stream.origin, true);
+}
+
+void Custodies::note_answered(const Header& stream) { tell_left(stream, node_.options.id); }
+
+void Custodies::note_binding(const Header& stream, const Header& survivor) {
+    if (!survivor.names_actor()) tell_home(survivor, stream.home, true);
+}
+
+void Custodies::tell_left(const Header& stream, NodeId holder) {
+    tell_home(stream, holder, false);
+    tell_home(stream, holder, false);
+}
 
 void Custodies::tell_home(const Header& stream, NodeId holder, bool begins) {
     // If the home is lost, so is the stream.
-    if (node_.options.survives_loss && holder != stream.home) tell(stream.home, {target_of(stream), 0, holder, begins});
+    if (node_.options.survives_loss && holder != stream.home && !stream.names_actor())
+        tell(stream.home, {target_of(stream), 0, holder, begins});
 }
 
 void Custodies::tell(NodeId keeper, const Custody& custody) {
-    if (keeper == node_.options.id) return receive(custody);
+    if (keeper == node_.options.id) return receive(custody, keeper);
     node_.transmitter.post(keeper, custody);
 }
 
-void Custodies::receive(const Custody& custody) {
+void Custodies::receive(const Custody& custody, NodeId peer) {
     if (!node_.options.survives_loss || custody.holder >= node_.options.nodes) {
         throw ProtocolError("it says where a request is, unasked or for a node that does not exist");
     }
@@ -41,11 +60,25 @@ void Custodies::receive(const Custody& custody) {
         if (node_.replies.is_owed(custody.ticket)) tickets_.emplace(custody.ticket, custody.holder);
         return;
     }
-    const Name stream{custody.stream.key, node_.options.id, custody.stream.origin};
-    const auto entry = streams_.try_emplace({custody.holder, stream}).first;
-    const std::int64_t balance = entry->second += custody.begins ? 1 : -1;
-    if (balance == 0 || is_lost) streams_.erase(entry);
-    if (balance > 0 && is_lost) fail_stream(stream, custody.holder);
+    // The sender holds a proxy of it, but the stream's opening may still be on its way.
+    Header& stream = peer == node_.options.id ? *node_.references.find_local(custody.stream)
+                                              : node_.references.find_addressee(custody.stream, peer);
+    if (stream.names_actor()) throw ProtocolError("it takes an actor for the reply to a request");
+    count(stream, custody.holder, custody.begins ? 1 : -1);
+}
+
+void Custodies::count(Header& stream, NodeId holder, int change) {
+    const auto entry = streams_.try_emplace({stream.name(), holder}).first;
+    const std::int64_t balance = entry->second += change;
+    if (balance == 0) streams_.erase(entry);
+    if (balance > 0 && node_.losses.has(holder)) fail_stream(stream, holder);
+}
+
+void Custodies::forget_stream(const Header& stream) noexcept {
+    if (streams_.empty()) [[likely]]
+        return;
+    auto entry = streams_.lower_bound({stream.name(), 0});
+    while (entry != streams_.end() && entry->first.first == stream.name()) entry = streams_.erase(entry);
 }
 
 void Custodies::forget_ticket(std::uint64_t ticket) noexcept {
@@ -59,21 +92,16 @@ void Custodies::note_loss(NodeId lost) {
     for (const auto& [ticket, holder] : std::vector(tickets_.begin(), tickets_.end())) {
         if (holder == lost) node_.replies.fail_for_loss(ticket, lost);
     }
-    std::vector<Name> streams;
-    std::erase_if(streams_, [&](const auto& entry) {
-        const bool is_gone = entry.first.first == lost && entry.second > 0;
-        if (is_gone) streams.push_back(entry.first.second);
-        return is_gone;
-    });
-    for (const Name& stream : streams) fail_stream(stream, lost);
+    for (const auto& [key, balance] : std::vector(streams_.begin(), streams_.end())) {
+        const auto& [name, holder] = key;
+        if (holder == lost && balance > 0) fail_stream(*node_.references.find_local({name.key, name.origin}), lost);
+    }
 }
 
-void Custodies::fail_stream(const Name& name, NodeId lost) {
-    Header* const stream = node_.references.find_local({name.key, name.origin});
-    // If it is connected already, the reply came.
-    if (stream != nullptr && stream->counter != 0) {
-        static_cast<void>(node_.router.connect(*stream, node_.losses.tombstone(lost)));
-    }
+void Custodies::fail_stream(Header& stream, NodeId lost) {
+    // If it leads to an actor already, the reply came. One that a trace has found is garbage, and has no waiter.
+    if (stream.counter != 0 && !stream.found_by_trace)
+        static_cast<void>(node_.router.connect(stream, node_.losses.tombstone(lost)));
 }
 
 }  // namespace mosaic::detail

@@ -19,25 +19,32 @@ public:
 
     /// For a request that is about to go to `peer`, before it has a ticket of this node's.
     void note_leaving(Message& request, NodeId peer);
-    /// This node has made, or has answered, the request whose reply is to connect `stream`.
-    void note_made(const Header& stream);
+    /// For a request for an ID that has come from `peer`.
+    void note_arrival(Message& request, NodeId peer);
+    /// Another node has opened this stream here for the reply to a request that is still to come.
+    void note_opened(const Header& stream);
     void note_answered(const Header& stream);
+    /// `stream` is to be bound to `survivor`, which from then on waits for whatever that was waiting for.
+    void note_binding(const Header& stream, const Header& survivor);
+    void forget_stream(const Header& stream) noexcept;
     void forget_ticket(std::uint64_t ticket) noexcept;
 
     /// Throws `ProtocolError`.
-    void receive(const Custody& custody);
+    void receive(const Custody& custody, NodeId peer);
     void note_loss(NodeId lost);
 
 private:
     void tell(NodeId keeper, const Custody& custody);
     void tell_home(const Header& stream, NodeId holder, bool begins);
-    void fail_stream(const Name& name, NodeId lost);
+    void tell_left(const Header& stream, NodeId holder);
+    void count(Header& stream, NodeId holder, int change);
+    void fail_stream(Header& stream, NodeId lost);
 
     Node& node_;
     /// Ticket and holder. All go when the response comes.
     std::set<std::pair<std::uint64_t, NodeId>> tickets_;
-    /// By holder and stream: beginnings less ends. They come from different nodes, and so in any order.
-    std::map<std::pair<NodeId, Name>, std::int64_t> streams_;
+    /// By stream and holder: beginnings less ends. They come from different nodes, and so in any order.
+    std::map<std::pair<Name, NodeId>, std::int64_t> streams_;
 };
 
 }  // namespace mosaic::detail

@@ -36,6 +36,7 @@ void Losses::enter(NodeId lost) {
     is_lost_[lost] = 1;
     ++known_to_[node_.options.id];
     node_.stats.add(Stat::nodes_lost);
+    if (!node_.teardown.has_begun()) tombstones_[lost] = node_.failures.make_tombstone(failure_of(lost));
     node_.inbox.forget(lost);
     node_.transmitter.forget(lost);
     node_.termination.note_loss(lost);
@@ -43,7 +44,6 @@ void Losses::enter(NodeId lost) {
 
 void Losses::cut(const Lost& lost) {
     enter(lost.node);
-    tombstones_[lost.node] = node_.failures.make_tombstone(failure_of(lost.node));
     for (NodeId peer = 0; peer < node_.options.nodes; ++peer) {
         if (peer != node_.options.id) node_.transmitter.post(peer, lost);
     }
@@ -52,12 +52,15 @@ void Losses::cut(const Lost& lost) {
 
     node_.cluster_trace.note_loss(lost.swept_round);
     node_.references.note_loss(lost.node);
+    node_.receipts.note_loss(lost.node);
     node_.shortener.probe_again();
     node_.replies.note_loss(lost.node);
     node_.custodies.note_loss(lost.node);
     node_.remote_watches.note_loss(lost.node);
     node_.trace_leader.note_loss();
     node_.inquiries.note_loss(lost.node);
+    // Last, as a watcher may be held by nothing but the lost node's weight until it has its notice.
+    if (!node_.recount.is_running()) node_.recount.write_off();
 }
 
 }  // namespace mosaic::detail

@@ -16,7 +16,6 @@ void Recount::begin() {
         if (import.weight != 0) claim(header.name(), import.weight);
         if (import.pin != 0) claim({import.pin, import.pin_home, import.pin_home}, pin_weight);
     });
-    if (!is_running()) write_off();
 }
 
 void Recount::claim(const Name& name, std::uint64_t weight) {

@@ -27,6 +27,9 @@ public:
     void begin();
     [[nodiscard]] bool is_running() const noexcept { return claimants_awaited_ != 0; }
 
+    /// Follows by itself once all have claimed, unless there is no other survivor.
+    void write_off();
+
     /// All that one more survivor sent before the cut has arrived.
     void note_cut_passed();
 
@@ -42,7 +45,6 @@ public:
 
 private:
     void claim(const Name& name, std::uint64_t weight);
-    void write_off();
 
     Node& node_;
     /// Weight that was out at the cut, less the claims so far. It wraps, as a claim can precede a creation.

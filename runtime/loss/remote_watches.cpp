@@ -1,85 +1,110 @@
 #include "runtime/loss/remote_watches.hpp"
 
+#include <set>
 #include <vector>
 
 #include "runtime/objects/lifecycle.hpp"
 
 namespace mosaic::detail {
 
-void RemoteWatches::tell(const Header& watcher, const Header& watched, bool begins) {
-    if (!node_.options.survives_loss || watcher.home == watched.home) return;
-    const Watching watching{target_of(watcher), target_of(watched), watched.home, begins};
-    if (watcher.home == node_.options.id) return receive(watching);
-    node_.transmitter.post(watcher.home, watching);
+std::uint64_t RemoteWatches::begin(Header& watcher, const Header& watched) {
+    if (!node_.options.survives_loss) return 0;
+    watcher.watches_remotely = true;
+    watches_[{watcher.name(), ++last_number_}] = {watched.name(), watched.names_actor(), watched.home};
+    return last_number_;
+}
+
+void RemoteWatches::tell_moved(const Header& watcher, std::uint64_t number, const Header& watched) {
+    if (number == 0) return;
+    const WatchMoved moved{target_of(watcher), number, target_of(watched), watched.home, watched.names_actor()};
+    if (watcher.home == node_.options.id) return receive(moved, watcher.home);
+    node_.transmitter.post(watcher.home, moved);
+}
+
+void RemoteWatches::tell_ended(const Header& watcher, std::uint64_t number, bool is_notice) {
+    if (number == 0 || node_.teardown.has_begun()) return;
+    if (watcher.home != node_.options.id) {
+        return node_.transmitter.post(watcher.home, WatchEnded{target_of(watcher), number, is_notice});
+    }
+    watches_.erase({watcher.name(), number});
 }
 
 Header* RemoteWatches::find(const Name& watcher) const {
     Header* const actor = node_.references.find_local({watcher.key, watcher.origin});
-    const bool can_hear = actor != nullptr && has_slots(*actor) && actor->counter != 0 && !actor->found_by_trace &&
-                          class_of(node_, *actor).down != nullptr;
-    return can_hear ? actor : nullptr;
+    return actor != nullptr && actor->counter != 0 && !actor->found_by_trace ? actor : nullptr;
 }
 
-void RemoteWatches::receive(const Watching& watching) {
-    const NodeId here = node_.options.id;
-    if (!node_.options.survives_loss || watching.home >= node_.options.nodes || watching.home == here ||
-        watching.watched.key == 0 || watching.watched.origin >= node_.options.nodes) {
-        throw ProtocolError("it says what an actor watches, unasked or for an actor that cannot exist");
+void RemoteWatches::receive(const WatchMoved& moved, NodeId peer) {
+    if (moved.home >= node_.options.nodes || moved.watched.key == 0 || moved.watched.origin >= node_.options.nodes) {
+        throw ProtocolError("it says that an actor watches one that cannot exist");
     }
-    const Name watcher{watching.watcher.key, here, watching.watcher.origin};
-    const Name watched{watching.watched.key, watching.home, watching.watched.origin};
-    Header* const actor = find(watcher);
-    if (!watching.begins || actor == nullptr) {
-        watches_.erase({watcher, watched});
-    } else if (node_.losses.has(watched.home)) {
-        notify(watcher, watched);
+    const Name watcher{moved.watcher.key, node_.options.id, moved.watcher.origin};
+    const auto entry = watches_.find({watcher, moved.number});
+    if (entry == watches_.end()) return;
+    Watch& watch = entry->second;
+    const Name watched{moved.watched.key, moved.home, moved.watched.origin};
+    // These come from several nodes, in any order. A route leads to ever smaller names, and then to an actor.
+    const bool is_further = !watch.is_actor && (moved.is_actor || watched < watch.watched);
+    if (!is_further && !(watched == watch.watched && peer == watched.home)) return;
+    watch = {watched, moved.is_actor, peer, watch.is_doubted};
+    if (node_.losses.has(watched.home)) notify(watcher, watches_.extract(entry).mapped(), watched.home);
+}
+
+void RemoteWatches::receive(const WatchEnded& ended, NodeId peer) {
+    const Key key{{ended.watcher.key, node_.options.id, ended.watcher.origin}, ended.number};
+    // If the peer is lost before the notice has come, the loss stands in for it.
+    if (ended.is_notice) {
+        noticed_[peer] = key;
     } else {
-        actor->watches_remotely = true;
-        watches_[{watcher, watched}] = false;
+        watches_.erase(key);
     }
 }
 
-void RemoteWatches::note_message(const Header& watcher, Message& message, NodeId peer) {
-    if (message.method != class_of(node_, watcher).down) return;
-    const object& who = hidden_argument<object>(message);
-    if (who && IdAccess::header(who)->home == peer) watches_.erase({watcher.name(), IdAccess::header(who)->name()});
+void RemoteWatches::note_message(NodeId peer) {
+    if (const auto entry = noticed_.extract(peer)) watches_.erase(entry.mapped());
 }
 
 void RemoteWatches::forget(const Header& watcher) noexcept {
-    auto entry = watches_.lower_bound({watcher.name(), {}});
+    auto entry = watches_.lower_bound({watcher.name(), 0});
     while (entry != watches_.end() && entry->first.first == watcher.name()) entry = watches_.erase(entry);
 }
 
 void RemoteWatches::doubt_unmarked() {
     if (!node_.collector.cycles().is_in_cluster_pass()) return;
-    for (auto& [names, is_doubted] : watches_) {
-        const Header* const watcher = find(names.first);
-        is_doubted = watcher != nullptr && node_.tracer.is_unmarked(*watcher);
+    for (auto& [key, watch] : watches_) {
+        const Header* const watcher = find(key.first);
+        watch.is_doubted = watcher != nullptr && node_.tracer.is_unmarked(*watcher);
     }
     has_doubts_ = true;
 }
 
 void RemoteWatches::forget_doubted() {
-    if (std::exchange(has_doubts_, false)) std::erase_if(watches_, [](const auto& entry) { return entry.second; });
+    if (!std::exchange(has_doubts_, false)) return;
+    std::erase_if(watches_, [](const auto& entry) { return entry.second.is_doubted; });
 }
 
 void RemoteWatches::note_loss(NodeId lost) {
-    std::vector<std::pair<Name, Name>> due;
+    std::vector<std::pair<Name, Watch>> due;
+    // Monitoring the same actor twice gives one notice.
+    std::set<std::pair<Name, Name>> seen;
     std::erase_if(watches_, [&](const auto& entry) {
-        if (entry.first.second.home == lost) due.push_back(entry.first);
-        return entry.first.second.home == lost;
+        const auto& [key, watch] = entry;
+        if (watch.watched.home != lost && watch.courier != lost) return false;
+        if (seen.emplace(key.first, watch.watched).second) due.emplace_back(key.first, watch);
+        return true;
     });
-    for (const auto& [watcher, watched] : due) notify(watcher, watched);
+    for (const auto& [watcher, watch] : due) notify(watcher, watch, lost);
 }
 
-void RemoteWatches::notify(const Name& watcher, const Name& watched) {
+void RemoteWatches::notify(const Name& watcher, const Watch& watch, NodeId lost) {
     Header* const actor = find(watcher);
     if (actor == nullptr || node_.tracer.is_condemned(*actor)) return;
     // It may have been held by the lost node alone, and so be unmarked in a trace.
     node_.tracer.touch(*actor);
-    const object who = node_.references.id_of_lost_actor(watched);
+    const object who = watch.watched.home == lost ? node_.references.id_on_lost_node(watch.watched, watch.is_actor)
+                                                  : IdAccess::share(node_.losses.tombstone(lost));
     node_.monitors.send_notice(*IdAccess::header(who), *actor, *class_of(node_, *actor).down,
-                               Losses::failure_of(watched.home).what);
+                               Losses::failure_of(lost).what);
 }
 
 }  // namespace mosaic::detail

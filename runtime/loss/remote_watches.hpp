@@ -1,6 +1,8 @@
 #pragma once
 
+#include <cstdint>
 #include <map>
+#include <optional>
 #include <utility>
 
 #include "runtime/cluster/items.hpp"
@@ -9,19 +11,26 @@ namespace mosaic::detail {
 
 class Node;
 
-/// With `--on-node-loss continue`: which actors on other nodes this node's actors monitor. The list at the watched
+/// With `--on-node-loss continue`: where each `monitor` of this node's actors has got to. The list at the watched
 /// actor's home would be lost with it. This one holds no counts, so it keeps nobody alive.
 class RemoteWatches {
 public:
     explicit RemoteWatches(Node& node) noexcept : node_(node) {}
 
-    /// On any node: lets the watcher's node know that it has begun or ceased to watch.
-    void tell(const Header& watcher, const Header& watched, bool begins);
-    /// Throws `ProtocolError`.
-    void receive(const Watching& watching);
+    /// Returns the number that the request is to carry, or zero if no account is kept.
+    std::uint64_t begin(Header& watcher, const Header& watched);
 
-    /// For a message from `peer`. If it is a notice, a loss must not repeat it.
-    void note_message(const Header& watcher, Message& message, NodeId peer);
+    // On any node: these let the watcher's node know.
+    void tell_moved(const Header& watcher, std::uint64_t number, const Header& watched);
+    /// With `is_notice`, the notice must be the next message to that node.
+    void tell_ended(const Header& watcher, std::uint64_t number, bool is_notice = false);
+
+    /// These two throw `ProtocolError`.
+    void receive(const WatchMoved& moved, NodeId peer);
+    void receive(const WatchEnded& ended, NodeId peer);
+    /// For each message from `peer` to an actor that has entries.
+    void note_message(NodeId peer);
+
     /// For an actor that is being reclaimed.
     void forget(const Header& watcher) noexcept;
 
@@ -34,12 +43,25 @@ public:
     void note_loss(NodeId lost);
 
 private:
-    void notify(const Name& watcher, const Name& watched);
+    /// The watcher and the number.
+    using Key = std::pair<Name, std::uint64_t>;
+
+    struct Watch {
+        Name watched;
+        bool is_actor = false;
+        /// The node that passed the request on to it, until its home says that the request has come.
+        NodeId courier = 0;
+        bool is_doubted = false;
+    };
+
+    void notify(const Name& watcher, const Watch& watch, NodeId lost);
     [[nodiscard]] Header* find(const Name& watcher) const;
 
     Node& node_;
-    /// By watcher and watched: whether the watcher is in doubt.
-    std::map<std::pair<Name, Name>, bool> watches_;
+    std::map<Key, Watch> watches_;
+    /// By peer: the entry that goes when its notice has come.
+    std::map<NodeId, Key> noticed_;
+    std::uint64_t last_number_ = 0;
     bool has_doubts_ = false;
 };
 

@@ -12,4 +12,9 @@ struct HashByName {
     std::size_t operator()(const Header* header) const noexcept { return header->name().hash(); }
 };
 
+/// Tickets count up, and as their own hashes they would fill one long run of buckets.
+struct HashTicket {
+    std::size_t operator()(std::uint64_t ticket) const noexcept { return Name{ticket, 0, 0}.hash(); }
+};
+
 }  // namespace mosaic::detail

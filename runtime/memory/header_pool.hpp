@@ -26,8 +26,9 @@ public:
 
     Header& allocate(Kind kind, const Name& name) {
         ++allocated_;
-        return *::new (blocks_.allocate(guarded_bytes)) Header{
-            0, {nullptr}, name.key, name.home, name.origin, 0, kind, false, false, false, false, false, false, false};
+        return *::new (blocks_.allocate(guarded_bytes))
+            Header{0,     {nullptr}, name.key, name.home, name.origin, 0,     kind, false,
+                   false, false,     false,    false,     false,       false, false};
     }
 
     void free(Header& header) noexcept {

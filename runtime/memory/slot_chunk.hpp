@@ -44,6 +44,7 @@ struct BlockShape {
     bool pinned;
     /// Whether it can move with its neighbours, by any multiple of 8 bytes and without a move constructor.
     bool moves_as_bytes;
+    bool has_containers_of_ids;
 };
 
 struct SlotChunk {

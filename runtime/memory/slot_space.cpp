@@ -24,8 +24,13 @@ BlockShape shape_of(const ClassInfo& info) noexcept {
     // A pinned block is padded in front, to align the slots.
     const std::size_t prefix =
         pinned ? round_up(BlockPrefix::bytes + (info.awaits ? sizeof(Suspension) : 0), alignment) : BlockPrefix::bytes;
-    return {prefix + round_up(info.bytes, BlockPrefix::bytes), static_cast<std::uint32_t>(alignment),
-            static_cast<std::uint32_t>(prefix), pinned, info.relocate == nullptr && alignment == BlockPrefix::bytes};
+    // Padding counts as part of a block. As a gap, it would have a heap without garbage compacted again and again.
+    return {pinned ? prefix + round_up(info.bytes, BlockPrefix::bytes) : round_up(prefix + info.bytes, alignment),
+            static_cast<std::uint32_t>(alignment),
+            static_cast<std::uint32_t>(prefix),
+            pinned,
+            info.relocate == nullptr && alignment == BlockPrefix::bytes,
+            std::ranges::any_of(info.slots, [](const SlotInfo& slot) { return slot.visit_ids != nullptr; })};
 }
 
 SlotSpace::SlotSpace(PageSource& source, std::span<const ClassInfo* const> classes)

@@ -13,6 +13,7 @@ std::string full_name(const Node& node, const MethodInfo& method) {
 }
 
 void drop(Node& node, Message& message, const Failure& failure) noexcept {
+    if (message.method == &Monitors::request_method) node.monitors.note_dropped(message);
     if (message.method->role == Role::method) node.stats.add(Stat::messages_dropped);
     if (message.method->reply != ReplyKind::none && !node.teardown.has_begun()) node.replies.refuse(message, failure);
     discard(node, message);

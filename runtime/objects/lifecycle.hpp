@@ -64,8 +64,11 @@ void for_each_reference(const Node& node, const Header& header, bool is_watched,
     if (has_slots(header)) {
         for_each_slot_id(node, header, visit_id);
     } else if (has_buffer(header)) {
-        header.buffer.for_each(
-            [&](Message& message) { message.method->arguments->visit_ids(message, IdVisitor(&visit_id)); });
+        header.buffer.for_each([&](Message& message) {
+            // A waiting watcher is a root. Sweeping a request fails its reply's stream, whose watchers then run.
+            if (message.method != &Monitors::request_method)
+                message.method->arguments->visit_ids(message, IdVisitor(&visit_id));
+        });
     } else if (header.kind == Kind::bound_stream) {
         visit(*header.forward);
     } else if (header.kind == Kind::stream_proxy && header.import->shortcut != nullptr) {

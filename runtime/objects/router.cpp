@@ -131,6 +131,7 @@ bool Router::connect(Header& left, Header& right) {
     } else {
         bind(*stream, *other);
     }
+    node_.custodies.note_binding(*stream, *other);
     return true;
 }
 

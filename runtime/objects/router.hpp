@@ -27,6 +27,9 @@ public:
 
     void park(MessageRing& buffer, Message& message, int priority) noexcept;
 
+    /// How many messages have ever been parked.
+    [[nodiscard]] std::uint64_t parked() const noexcept { return parked_; }
+
     /// Returns false if the two are known to be different actors.
     [[nodiscard]] bool connect(Header& left, Header& right);
 

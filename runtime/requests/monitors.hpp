@@ -16,8 +16,8 @@ class Node;
 /// Who is to hear of an actor's failure. The list is at the watched actor's home, and owns a count of each watcher.
 class Monitors {
 public:
-    /// The watcher, the index of its `down`, and whether to begin or to end.
-    using Request = Envelope<object, std::uint32_t, bool>;
+    /// The watcher, the index of its `down`, whether to begin or to end, and its number for `RemoteWatches`.
+    using Request = Envelope<object, std::uint32_t, bool, std::uint64_t>;
 
     explicit Monitors(Node& node) noexcept : node_(node) {}
 
@@ -29,6 +29,8 @@ public:
     void take(Header& watched, Message& request);
     /// For a request that is about to go to the home of `proxy`.
     void note_leaving(const Header& proxy, Message& request);
+    /// For a request that will never reach an actor.
+    void note_dropped(Message& request);
     void send_notice(Header& watched, Header& watcher, const MethodInfo& down, const std::string& reason);
 
     /// Sends each watcher its notice, and forgets it.
@@ -37,7 +39,7 @@ public:
 
     template <class Visit>
     void for_each_watcher(const Header& watched, Visit visit) const {
-        for (const auto& [watcher, down] : watchers_.at(&watched)) visit(*watcher);
+        for (const auto& [watcher, watch] : watchers_.at(&watched)) visit(*watcher);
     }
 
     /// Throws `ProtocolError` if a peer's request makes no sense.
@@ -46,9 +48,15 @@ public:
     static const MethodInfo request_method;
 
 private:
-    using Watchers = tsl::robin_map<Header*, const MethodInfo*, HashByName>;
+    struct Watch {
+        const MethodInfo* down;
+        std::uint64_t number;
+    };
+    using Watchers = tsl::robin_map<Header*, Watch, HashByName>;
 
-    void add(Header& watched, Header& watcher, const MethodInfo& down);
+    void add(Header& watched, Header& watcher, const Watch& watch);
+    void end_with_notice(Header& watched, Header& watcher, const Watch& watch, const std::string& reason);
+    void release_watchers(Header& watched) noexcept;
     void remove(Header& watched, Header& watcher);
 
     Node& node_;

@@ -42,7 +42,6 @@ Header& Replies::post_for_id(Header& target, Message& request, int priority, std
                                    : IdAccess::share(new_stream(node_));
     const MethodInfo& method = *request.method;
     hidden_argument<object>(request) = stream;
-    node_.custodies.note_made(*IdAccess::header(stream));
     node_.router.send(target, request, priority);
     if (!timeout) return *IdAccess::detach(stream);
 

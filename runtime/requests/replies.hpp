@@ -10,6 +10,7 @@
 #include <mosaic/timer.hpp>
 
 #include "runtime/cluster/items.hpp"
+#include "runtime/memory/hash_by_name.hpp"
 #include "runtime/requests/failure.hpp"
 
 namespace mosaic::detail {
@@ -78,7 +79,7 @@ private:
 
     Node& node_;
     BlockPool pool_;
-    tsl::robin_map<std::uint64_t, Reply*> by_ticket_;
+    tsl::robin_map<std::uint64_t, Reply*, HashTicket> by_ticket_;
     std::uint64_t last_ticket_ = 0;
 };
 

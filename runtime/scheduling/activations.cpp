@@ -22,6 +22,7 @@ struct Backlog {
 
     /// By rising priority.
     std::vector<Lane> lanes;
+    Workload workload;
 };
 
 namespace {
@@ -75,6 +76,7 @@ void Activations::settle(Header& actor) {
         for (const Backlog::Lane& lane : backlog->lanes) {
             node_.queue.push_front(lane.priority, lane.messages.oldest(), *lane.messages.newest);
         }
+        node_.congestion.report(actor.name(), 0);
         delete std::exchange(backlog, nullptr);
     }
 }
@@ -87,6 +89,9 @@ void Activations::hold(Header& actor, Message& message, int priority) {
     if (lane == lanes.end() && suspension.activation == nullptr) schedule_backlog(actor, priority);
     if (lane == lanes.end() || lane->priority != priority) lane = lanes.insert(lane, {priority, {}});
     lane->messages.push(message);
+    Workload& workload = suspension.backlog->workload;
+    workload.add(message);
+    if (workload.cost() > node_.options.backlog_limit / 2) node_.congestion.report(actor.name(), workload.cost());
 }
 
 void Activations::schedule_backlog(Header& actor, int priority) {
@@ -110,11 +115,25 @@ void Activations::run_backlog(Core& core, Message& message) {
     if (lanes.back().priority != node.scheduler.running_priority()) return;
 
     Message& next = lanes.back().messages.pop();
+    Workload& workload = suspension.backlog->workload;
+    const bool may_be_known = workload.cost() > node.options.backlog_limit / 2;
+    workload.remove_one();
+    if (may_be_known) node.congestion.report(actor.name(), workload.cost());
     if (lanes.back().messages.empty()) lanes.pop_back();
     if (lanes.empty()) delete std::exchange(suspension.backlog, nullptr);
     actor.kind = Kind::actor;
     next.method->run(node, next);
     if (suspension.activation == nullptr) node.activations.settle(actor);
+}
+
+Header* Activations::actor_continued_by(const Message& builtin) noexcept {
+    if (builtin.method->run == run_resumption) return static_cast<const Activation&>(builtin).request->target;
+    return builtin.method->run == run_backlog ? builtin.target : nullptr;
+}
+
+std::size_t Activations::backlog_cost(const Header& busy) noexcept {
+    const Backlog* const backlog = Suspension::of(busy.slots).backlog;
+    return backlog != nullptr ? backlog->workload.cost() : 0;
 }
 
 void Activations::report_deadlock() {

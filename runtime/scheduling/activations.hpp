@@ -26,6 +26,10 @@ public:
     /// Takes a message whose turn has come while its actor is busy.
     void hold(Header& actor, Message& message, int priority);
 
+    /// The actor whose method one of the runtime's own messages resumes or takes from a backlog, or null.
+    static Header* actor_continued_by(const Message& builtin) noexcept;
+    static std::size_t backlog_cost(const Header& busy) noexcept;
+
     /// How many methods are suspended.
     [[nodiscard]] std::size_t waiting() const noexcept { return waiting_; }
 

@@ -77,6 +77,8 @@ void Timers::discard_timed(Core& core, Message& message) noexcept {
 
 void Timers::fire(Instant now) {
     for (int fired = 0; fired < fired_per_step && next_deadline() <= now; ++fired) {
+        // It may run no method, and yet leave a cycle in a stream's buffer.
+        node_.collector.note_change();
         const Entry entry = entries_.extract(entries_.begin()).mapped();
         if (TimedSend* const* const send = std::get_if<TimedSend*>(&entry)) {
             deliver(**send);

@@ -2,6 +2,7 @@
 // a header, a counter or a layout table.
 #pragma once
 
+#include <bitset>
 #include <cstddef>
 #include <cstdint>
 #include <map>
@@ -36,17 +37,21 @@ struct Letter {
     /// A timer's message has no promised place in the order.
     bool is_timed = false;
     bool is_cancelled = false;
+    /// A later one has arrived, which a loss excuses only if this one never does.
+    bool is_passed_over = false;
 };
 
 /// How a wait for a reply ended.
-enum class Ending : std::uint8_t { value, exception, failed_actor, unconnected, timeout };
+enum class Ending : std::uint8_t { value, exception, failed_actor, unconnected, timeout, lost_node };
 
 class Oracle {
 public:
     // What the workload does.
 
     /// Its constructor is on its way, with these IDs.
-    Tag create_actor(int node, const std::vector<Tag>& carried);
+    Tag create_actor(int creator, int node, const std::vector<Tag>& carried);
+    /// For one that was created anywhere.
+    void place(Tag actor, int node) { object(actor).node = node; }
     Tag create_stream(int node);
     /// A stream that a method's reply is going to connect, unless that fails.
     Tag create_reply_stream();
@@ -55,17 +60,17 @@ public:
 
     /// Whether that would not join two different actors, now or when a reply comes.
     [[nodiscard]] bool may_connect(Tag left, Tag right) const;
-    void connect(Tag left, Tag right);
+    void connect(Tag left, Tag right, int node);
     [[nodiscard]] bool is_actor(Tag tag) const { return object(tag).is_actor; }
 
     /// Whether it is an actor that a message sent now is sure to run on, as far as can be known.
     [[nodiscard]] bool is_sure_to_run(Tag tag) const {
-        return is_actor(tag) && !object(tag).failed && !waits_.contains(tag);
+        return is_actor(tag) && !object(tag).failed && !waits_.contains(tag) && !is_doubtful(tag);
     }
 
     /// `reply` is empty for an exception.
     void answer(Tag message, std::optional<std::vector<Tag>> reply);
-    void answer_with_id(Tag reply_stream, Tag result);
+    void answer_with_id(Tag reply_stream, Tag result, int node);
     void fail_actor(Tag actor) { object(actor).failed = true; }
     void await_reply(Tag actor, Tag message, bool has_timeout);
     void await_collection(Tag actor);
@@ -78,6 +83,10 @@ public:
     void set_holdings(Tag actor, std::vector<Holding> holdings) { object(actor).holdings = std::move(holdings); }
     void set_global(int node, Tag tag) { globals_[node] = tag; }
 
+    /// That node runs no more methods. Any prefix of what it has sent on each link may yet arrive.
+    void lose(int node);
+    [[nodiscard]] bool has_losses() const noexcept { return lost_.any(); }
+
     // What the workload sees.
 
     void on_constructed(Tag actor, int node, const std::vector<Tag>& carried);
@@ -88,11 +97,11 @@ public:
     void on_destroyed(Tag actor);
 
     /// The program was declared over.
-    void on_teardown();
+    void on_teardown(bool are_losses_known);
     /// `traced` says whether cycles have to be gone too.
     void check_garbage_is_gone(bool traced, std::size_t live_streams);
-    /// `leak_reported` is empty if leaks were not checked.
-    void on_end(std::optional<bool> leak_reported, bool deadlock_reported);
+    /// Each is empty if it was not checked.
+    void on_end(std::optional<bool> leak_reported, std::optional<bool> deadlock_reported);
 
     /// Constructors and messages that are sure to run.
     [[nodiscard]] int deliverable() const;
@@ -102,6 +111,8 @@ public:
     [[nodiscard]] const std::string& fault() const noexcept { return fault_; }
 
 private:
+    using Nodes = std::bitset<256>;
+
     struct Object {
         bool is_actor = false;
         int node = 0;
@@ -114,12 +125,16 @@ private:
         bool destroyed = false;
         /// For a leader: it is waiting for a reply, or that reply has failed and it drops what it is sent.
         bool promised = false;
+        int creator = 0;
+        /// For a leader: the nodes by which its streams' messages and connections may go.
+        Nodes routes{};
     };
 
     struct Wait {
         /// `no_tag` for a collection.
         Tag message = no_tag;
         bool has_timeout = false;
+        Tag target = no_tag;
         std::vector<Tag> garbage{};
     };
 
@@ -149,6 +164,12 @@ private:
     Object& object(Tag tag) { return objects_.at(static_cast<std::size_t>(tag)); }
     [[nodiscard]] const Object& leader(Tag tag) const { return object(object(tag).leader); }
     [[nodiscard]] bool is_kept(const Letter& letter) const;
+    [[nodiscard]] bool is_lost(int node) const { return node != unknown_node && lost_[static_cast<std::size_t>(node)]; }
+    [[nodiscard]] bool is_lost_actor(Tag tag) const { return is_actor(tag) && is_lost(object(tag).node); }
+    /// Whether a loss may have kept it from being created or connected, or may swallow what is sent to it.
+    [[nodiscard]] bool is_doubtful(Tag tag) const;
+    [[nodiscard]] bool is_notice_due(Tag watcher, Tag watched, Watch watch) const;
+    void check_order(Tag message, const Letter& letter);
     void expect_ready(Tag actor, const std::vector<Tag>& carried);
 
     // oracle_graph.cpp
@@ -158,7 +179,8 @@ private:
     std::vector<Object> objects_;
     std::map<Tag, Letter> undelivered_;
     Tag letters_ = 0;
-    int unconstructed_ = 0;
+    std::set<Tag> unconstructed_;
+    Nodes lost_;
     /// The undelivered messages of each sending node, ID and priority, which are promised to arrive in order.
     std::map<std::tuple<int, Tag, int>, std::set<Tag>> lanes_;
     /// By request. Empty for an exception.

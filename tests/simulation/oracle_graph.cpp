@@ -23,6 +23,7 @@ Oracle::Graph Oracle::graph(Sureness sureness) const {
         result.edges[at(result.vertex_of[at(holder)])].push_back({result.vertex_of[at(held)], !hidden});
     };
     for (Tag tag = 0; at(tag) < objects_.size(); ++tag) {
+        if (is_lost_actor(tag) || (is_doubtful(tag) && sureness == Sureness::certain)) continue;
         if (!is_actor(tag) && leader(tag).is_actor) add(tag, object(tag).leader);
         if (object(tag).destroyed) continue;
         for (const Holding& held : object(tag).holdings) add(tag, held.tag, held.hidden);
@@ -34,7 +35,7 @@ Oracle::Graph Oracle::graph(Sureness sureness) const {
     }
     for (const auto& [pair, watch] : watches_) {
         const auto [watcher, watched] = pair;
-        if (watch == Watch::active && !object(watched).failed) add(watched, watcher);
+        if (watch == Watch::active && !object(watched).failed && !is_lost_actor(watched)) add(watched, watcher);
     }
     for (const Tag root : roots(sureness)) result.roots.push_back(result.vertex_of[at(root)]);
     return result;
@@ -48,7 +49,7 @@ std::vector<Tag> Oracle::roots(Sureness sureness) const {
         if (tag != no_tag) tags.push_back(tag);
     }
     for (Tag tag = 0; at(tag) < objects_.size(); ++tag) {
-        if (is_actor(tag) && !object(tag).constructed) tags.push_back(tag);
+        if (is_actor(tag) && !object(tag).constructed && (with_transients || !is_doubtful(tag))) tags.push_back(tag);
     }
     for (const auto& [actor, wait] : waits_) tags.push_back(actor);
     for (const auto& [message, letter] : undelivered_) {
@@ -59,8 +60,8 @@ std::vector<Tag> Oracle::roots(Sureness sureness) const {
     }
     for (const auto& [pair, watch] : watches_) {
         const auto [watcher, watched] = pair;
-        if (watch == Watch::noticed || !(object(watched).failed || with_transients)) continue;
-        const bool is_due = watch == Watch::active && object(watched).failed && !object(watcher).failed;
+        if (watch == Watch::noticed || !(object(watched).failed || is_doubtful(watched) || with_transients)) continue;
+        const bool is_due = is_notice_due(watcher, watched, watch);
         const bool may_wait = sureness == Sureness::possible && waits_.contains(watcher);
         if (is_due || with_transients || may_wait) tags.insert(tags.end(), {watcher, watched});
     }
@@ -95,6 +96,18 @@ std::vector<bool> Oracle::Graph::excused(bool traced) const {
     return reachable(starts);
 }
 
+void Oracle::lose(int node) {
+    // A watcher of what may be garbage may be garbage itself, and is owed nothing.
+    const Graph certain = graph(Sureness::certain);
+    const std::vector<bool> held = certain.reachable(certain.roots);
+    lost_.set(at(node));
+    for (auto& [pair, watch] : watches_) {
+        if (is_doubtful(pair.second) && !held[at(pair.second)] && watch == Watch::active) watch = Watch::withdrawn;
+    }
+    globals_.erase(node);
+    std::erase_if(waits_, [&](const auto& entry) { return is_lost_actor(entry.first); });
+}
+
 void Oracle::on_destroyed(Tag actor) {
     if (!torn_down_) {
         const Graph certain = graph(Sureness::certain);
@@ -122,6 +135,7 @@ void Oracle::check_garbage_is_gone(bool traced, std::size_t live_streams) {
     std::size_t excused_streams = 0;
     for (Tag tag = 0; at(tag) < objects_.size(); ++tag) {
         const std::size_t vertex = at(possible.vertex_of[at(tag)]);
+        if (is_actor(tag) && is_doubtful(tag)) continue;
         leak_is_possible_ = leak_is_possible_ || (may_live[vertex] && !surely_held[vertex]);
         if (!is_actor(tag)) {
             excused_streams += static_cast<std::size_t>(may_live[vertex]);

@@ -15,13 +15,15 @@ namespace {
 Performer* the_performer = nullptr;
 
 /// In the order of `Ending`.
-constexpr std::array<const char*, 5> ending_names = {"reply awaited", "exception awaited", "request to a failed actor",
-                                                     "request in a stream that was reclaimed", "timeout"};
+constexpr std::array<const char*, 6> ending_names = {
+    "reply awaited", "exception awaited",     "request to a failed actor", "request in a stream that was reclaimed",
+    "timeout",       "request to a lost node"};
 
 Ending ending_of(const std::string& failure) {
     if (failure.empty()) return Ending::value;
     if (failure.starts_with(planned)) return Ending::exception;
     if (failure.starts_with("timeout")) return Ending::timeout;
+    if (failure.ends_with(" was lost")) return Ending::lost_node;
     return failure.starts_with("no reply can come") ? Ending::unconnected : Ending::failed_actor;
 }
 
@@ -36,7 +38,11 @@ Performer::Performer(const Script& script, Oracle& oracle)
           script.steps, [](const Step& step) { return step.verb == Verb::ask || step.verb == Verb::collect; })),
       globals_(static_cast<std::size_t>(script.nodes)),
       last_timers_(globals_.size()),
-      sightings_{{"opposite connects", 0}, {"timer cancelled", 0}, {"collect awaited", 0}, {"down notice", 0}} {
+      sightings_{{"opposite connects", 0},
+                 {"timer cancelled", 0},
+                 {"collect awaited", 0},
+                 {"down notice", 0},
+                 {"down notice for a lost node", 0}} {
     for (const char* const name : ending_names) sightings_[name] = 0;
     the_performer = this;
 }
@@ -98,7 +104,7 @@ object Performer::on_refer(const Hands& hands, Tag message, Carried carried, Tag
     finish_turn(turn);
     if (message % 7 == 0) throw std::runtime_error(planned);
     const Held result = pick(turn, static_cast<std::uint8_t>(message));
-    oracle_.answer_with_id(reply_stream, tag_of(result));
+    oracle_.answer_with_id(reply_stream, tag_of(result), here());
     return result.first;
 }
 
@@ -117,10 +123,10 @@ void Performer::on_collected(const Hands& hands) {
     take_turn({hands, {}});
 }
 
-void Performer::on_down(const Hands& hands, const object& who) {
-    ++sightings_["down notice"];
+void Performer::on_down(const Hands& hands, const object& who, const std::string& reason) {
+    ++sightings_[reason.ends_with(" was lost") ? "down notice for a lost node" : "down notice"];
     const auto known = std::ranges::find(hashes_, std::hash<object>{}(who), &decltype(hashes_)::value_type::second);
-    if (known == hashes_.end()) return oracle_.fail("a notice names an actor that never ran");
+    if (known == hashes_.end()) return oracle_.fail("a notice names an actor that was never created");
     oracle_.on_down(tag_of(hands.self), known->first);
     check_arrivals(hands, {});
     take_turn({hands, {{who, known->first + 1}}});

@@ -33,7 +33,7 @@ public:
     /// `failure` is empty for a value.
     void on_reply(const Hands& hands, Carried carried, const std::string& failure);
     void on_collected(const Hands& hands);
-    void on_down(const Hands& hands, const object& who);
+    void on_down(const Hands& hands, const object& who, const std::string& reason);
     void on_destroyed(Tag tag, const std::string& label);
 
     /// Must be called while the nodes still exist.

@@ -28,6 +28,9 @@ Script script_for(std::uint64_t seed) {
                   .steps = {},
                   .cycles = static_cast<detail::Cycles>(chance.below(detail::cycles_names.size())),
                   .slots = static_cast<detail::SlotPolicy>(chance.below(detail::slots_names.size()))};
+    // Down to less than one message.
+    if (chance.one_in(2)) script.backlog_limit = 64 * chance.scale(32);
+    if (chance.one_in(2)) script.mishaps = static_cast<int>(chance.scale(3));
 
     // Each script favours some verbs and lacks others: a rare state needs the absence of what would undo it.
     std::vector<Verb> bag = {Verb::create, Verb::send, Verb::yield};
@@ -54,7 +57,8 @@ std::ostream& operator<<(std::ostream& out, const Script& script) {
             << +step.second << ", " << +step.third << "}, ";
     }
     return out << "}, Cycles::" << detail::cycles_names[static_cast<std::size_t>(script.cycles)]
-               << ", SlotPolicy::" << detail::slots_names[static_cast<std::size_t>(script.slots)] << "}";
+               << ", SlotPolicy::" << detail::slots_names[static_cast<std::size_t>(script.slots)] << ", "
+               << script.backlog_limit << ", " << script.mishaps << "}";
 }
 
 }  // namespace mosaic::testing

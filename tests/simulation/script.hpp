@@ -52,6 +52,9 @@ struct Script {
     std::vector<Step> steps;
     detail::Cycles cycles = detail::default_cycles;
     detail::SlotPolicy slots = detail::default_slots;
+    std::size_t backlog_limit = std::size_t{4} << 20U;
+    /// How many crashes and cut links to inject.
+    int mishaps = 0;
     /// A real thread, so the seed no longer decides the whole run.
     bool collector_thread = false;
 };

@@ -31,7 +31,8 @@ rc::Gen<Script> any_script() {
         rc::gen::arbitrary<bool>(), rc::gen::arbitrary<bool>(), between(1, 8),
         rc::gen::scale(4, rc::gen::container<std::vector<Step>>(step)),
         rc::gen::cast<detail::Cycles>(between<std::size_t>(0, detail::cycles_names.size() - 1)),
-        rc::gen::cast<detail::SlotPolicy>(between<std::size_t>(0, detail::slots_names.size() - 1)));
+        rc::gen::cast<detail::SlotPolicy>(between<std::size_t>(0, detail::slots_names.size() - 1)),
+        rc::gen::element<std::size_t>(std::size_t{4} << 20U, std::size_t{256}), between(0, 2));
 }
 
 RC_GTEST_PROP(Workload, SatisfiesTheOracle, ()) {
@@ -55,14 +56,15 @@ TEST(Simulation, ASeedRepeatsItsRunAndAnotherDoesNot) {
 TEST(Simulation, CarriesTheWorkloadOn256Nodes) {
     Script script = script_for(11);
     script.nodes = 256;
+    script.mishaps = 0;
     EXPECT_EQ(try_script(script).fault, "");
 }
 
 /// Actor 0 on node 0 and actor 1 on `node`, both constructed.
 Oracle two_actors(int node) {
     Oracle oracle;
-    oracle.on_constructed(oracle.create_actor(0, {}), 0, {});
-    oracle.on_constructed(oracle.create_actor(node, {}), node, {});
+    oracle.on_constructed(oracle.create_actor(0, 0, {}), 0, {});
+    oracle.on_constructed(oracle.create_actor(0, node, {}), node, {});
     return oracle;
 }
 
@@ -70,7 +72,7 @@ TEST(Oracle, ObjectsToFreeingWhatAStreamStillLeadsTo) {
     Oracle oracle = two_actors(1);
     const Tag stream = oracle.create_stream(0);
     oracle.set_global(0, stream);
-    oracle.connect(stream, 1);
+    oracle.connect(stream, 1, 0);
     oracle.on_destroyed(0);
     EXPECT_EQ(oracle.fault(), "");
     oracle.on_destroyed(1);
@@ -89,6 +91,22 @@ TEST(Oracle, ExcusesOnlyTheCyclesThatNoCollectorPromises) {
     EXPECT_EQ(fault_of(1, false, true), "actor 0 is garbage, and is never freed");
     EXPECT_EQ(fault_of(0, true, true), "");
     EXPECT_EQ(fault_of(0, false, false), "");
+}
+
+TEST(Oracle, AfterALossKeepsWhatWasPassedOnAndWantsTheRestFreed) {
+    const auto fault_of = [](bool is_passed_on, bool is_freed) {
+        Oracle oracle = two_actors(1);
+        oracle.set_global(1, 0);
+        if (is_passed_on) oracle.set_global(2, 0);
+        oracle.lose(1);
+        if (is_freed) oracle.on_destroyed(0);
+        oracle.check_garbage_is_gone(true, 0);
+        return oracle.fault();
+    };
+    EXPECT_EQ(fault_of(true, false), "");
+    EXPECT_EQ(fault_of(true, true), "actor 0 is freed while it is reachable");
+    EXPECT_EQ(fault_of(false, true), "");
+    EXPECT_EQ(fault_of(false, false), "actor 0 is garbage, and is never freed");
 }
 
 TEST(Oracle, ObjectsToOvertakingOnlyWithinOnePriority) {

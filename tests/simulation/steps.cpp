@@ -2,6 +2,7 @@
 #include <array>
 
 #include <mosaic/cluster.hpp>
+#include <mosaic/error.hpp>
 #include <mosaic/stream.hpp>
 
 #include "runtime/node.hpp"
@@ -163,8 +164,11 @@ Carried Performer::pick_some(Turn& turn, std::uint8_t operand) {
 }
 
 Held Performer::create(int node, int priority, Carried carried) {
-    const Tag tag = oracle_.create_actor(node, tags_of(carried));
-    return {create_peer(awaits_ && tag % 2 == 1, node, priority, tag, std::move(carried)), tag + 1};
+    const Tag tag = oracle_.create_actor(here(), node, tags_of(carried));
+    object id = create_peer(awaits_ && tag % 2 == 1, node, priority, tag, std::move(carried));
+    if (node == unknown_node) oracle_.place(tag, detail::IdAccess::header(id)->home);
+    hashes_[tag] = std::hash<object>{}(id);
+    return {std::move(id), tag + 1};
 }
 
 Held Performer::open_stream() { return {mosaic::stream<object>(), oracle_.create_stream(here()) + 1}; }
@@ -186,8 +190,13 @@ void Performer::connect(const Held& left, const Held& right) {
         ++sightings_["opposite connects"];
     }
     connects_.emplace(tag_of(left), tag_of(right), here());
-    oracle_.connect(tag_of(left), tag_of(right));
-    mosaic::connect(left.first, right.first);
+    oracle_.connect(tag_of(left), tag_of(right), here());
+    try {
+        mosaic::connect(left.first, right.first);
+    } catch (const error&) {
+        // A stream that the oracle takes to be free may have been connected to another node's tombstone.
+        if (!oracle_.has_losses()) throw;
+    }
 }
 
 }  // namespace mosaic::testing

@@ -21,9 +21,12 @@ detail::SimulationOptions options_for(const Script& script) {
                       .check_leaks = script.check_leaks,
                       .cycles = script.cycles,
                       .slots = script.slots,
-                      .collector_thread = script.collector_thread},
+                      .collector_thread = script.collector_thread,
+                      .survives_loss = script.mishaps != 0,
+                      .backlog_limit = script.backlog_limit},
             .arguments = {},
-            .stress = script.stress};
+            .stress = script.stress,
+            .mishaps = script.mishaps};
 }
 
 class Trial final : private detail::Stage {
@@ -39,8 +42,12 @@ public:
     Verdict run() {
         try {
             const int status = simulation_.run();
-            oracle_.on_end(script_.check_leaks ? std::optional(leak_reported_) : std::nullopt, deadlock_reported_);
-            if (status != (anything_reported_ ? 1 : 0)) oracle_.fail("the status is " + std::to_string(status));
+            const bool is_audited = script_.check_leaks && !simulation_.had_late_loss();
+            oracle_.on_end(is_audited ? std::optional(leak_reported_) : std::nullopt,
+                           simulation_.had_late_loss() ? std::nullopt : std::optional(deadlock_reported_));
+            // What a lost node reported may not have reached node 0.
+            const bool is_right = status == (anything_reported_ ? 1 : 0) || (status == 0 && oracle_.has_losses());
+            if (!is_right) oracle_.fail("the status is " + std::to_string(status));
         } catch (const detail::SimulationFault& fault) {
             oracle_.fail(fault.what());
         }
@@ -50,13 +57,20 @@ public:
 private:
     void enter(detail::NodeId /*node*/) override {}
 
-    void on_teardown(bool is_settled) override {
-        oracle_.on_teardown();
-        if (is_settled) oracle_.check_garbage_is_gone(script_.check_leaks, total(Stat::streams_live));
+    void on_teardown(detail::Settlement settlement) override {
+        oracle_.on_teardown(settlement != detail::Settlement::loss_pending);
+        if (settlement != detail::Settlement::complete) return;
+        oracle_.check_garbage_is_gone(script_.check_leaks, total(Stat::streams_live));
     }
 
+    void on_loss(detail::NodeId node) override { oracle_.lose(node); }
+
     void report(std::string_view text) override {
-        const bool is_leak = text.starts_with("leak on node") && text.find("weight") == std::string_view::npos;
+        const auto says = [&](std::string_view words) { return text.find(words) != std::string_view::npos; };
+        if (script_.mishaps != 0 && (says(" lost") || says("expel")) && !says("closed the link") &&
+            !says("refused node"))
+            return;
+        const bool is_leak = text.starts_with("leak on node") && !says("weight");
         leak_reported_ = leak_reported_ || is_leak;
         deadlock_reported_ = deadlock_reported_ || text.starts_with("deadlock");
         anything_reported_ = true;
@@ -96,6 +110,14 @@ private:
                         {"mark-sweep in the middle of a copy", total(Stat::slide_collections)},
                         {"cluster-wide trace", total(Stat::cluster_trace_collections)},
                         {"cluster-wide trace abandoned", total(Stat::cluster_traces_abandoned)},
+                        {"actor muted", total(Stat::actors_muted)},
+                        {"backlog limit raised", total(Stat::limits_raised)},
+                        {"node crashed", simulation_.mishaps().crashes},
+                        {"link cut", simulation_.mishaps().cuts},
+                        {"mishap that only heartbeats show", simulation_.mishaps().silent},
+                        {"mishap in the middle of a trace", simulation_.mishaps().mid_trace},
+                        {"mishap in the middle of a recount", simulation_.mishaps().mid_recount},
+                        {"weight written off", total(Stat::weight_written_off)},
                         {"minor slide", total(Stat::minor_collections)},
                         {"major slide", total(Stat::major_collections)},
                         {"trace of the young", total(Stat::young_trace_collections)},

@@ -52,8 +52,9 @@ void ClusterTrace::step(Budget& budget) {
     if (stage_ == Stage::marking) carry_marks(budget);
     if (!is_duty_done()) return;
     if (duty_ == Duty::sweep) {
+        const bool has_swept = stage_ == Stage::sweeping;
         leave();
-        report(Cue::calm);
+        report(has_swept ? Cue::calm : Cue::failed);
     } else if (stage_ == Stage::withdrawn) {
         report(Cue::failed);
     } else if (duty_ == Duty::marks) {

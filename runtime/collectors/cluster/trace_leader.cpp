@@ -57,7 +57,9 @@ void TraceLeader::receive(const Signal& signal, NodeId peer) {
 }
 
 void TraceLeader::conclude_order() {
-    if (order_ == Cue::sweep) {
+    if (order_ == Cue::sweep && has_any_failed_) {
+        node_.stats.add(Stat::cluster_traces_abandoned);
+    } else if (order_ == Cue::sweep) {
         is_survey_served_ = false;
         for (const std::function<void()>& done : std::exchange(served_, {})) done();
     } else if (has_any_failed_) {

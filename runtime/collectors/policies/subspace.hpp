@@ -15,7 +15,11 @@ public:
     TracePlan begin_thorough() override { return {}; }
 
     [[nodiscard]] bool has_light_cycle() const noexcept override { return true; }
-    TracePlan begin_light() override { return page_from(0).value_or(plan_for(0)); }
+    TracePlan begin_light() override {
+        // Methods may add pages faster than one a step, and the cycle has to end for a thorough one to begin.
+        end_ = headers_.page_numbers();
+        return page_from(0).value_or(plan_for(0));
+    }
 
     std::optional<TracePlan> follow(const TracePlan& finished) override {
         return finished.scope == TracePlan::Scope::page ? page_from(finished.page + 1) : std::nullopt;
@@ -28,7 +32,7 @@ private:
 
     /// Like the paper's, it picks pages that have been allocated from, as those are where garbage is likely.
     [[nodiscard]] std::optional<TracePlan> page_from(std::uint32_t number) const noexcept {
-        for (; number < headers_.page_numbers(); ++number) {
+        for (; number < end_; ++number) {
             const PoolPage* const page = headers_.page(number);
             if (page != nullptr && page->has_young) return plan_for(number);
         }
@@ -36,6 +40,7 @@ private:
     }
 
     const HeaderPool& headers_;
+    std::uint32_t end_ = 0;
 };
 
 }  // namespace mosaic::detail

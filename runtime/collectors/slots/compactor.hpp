@@ -1,7 +1,9 @@
 #pragma once
 
+#include <algorithm>
 #include <memory>
 
+#include "runtime/collectors/arrears.hpp"
 #include "runtime/collectors/budget.hpp"
 #include "runtime/memory/slot_space.hpp"
 #include "runtime/options.hpp"
@@ -37,6 +39,16 @@ inline constexpr std::size_t moved_bytes_per_unit = 64;
 /// Whether the gaps are worth a pass over all the live blocks.
 inline bool is_worth_compacting(const SlotSpace& slots, std::size_t floor_bytes) noexcept {
     return slots.gap_bytes() > std::max(floor_bytes, slots.moving_bytes() / 2);
+}
+
+/// While a pass is under way, gaps open behind it. Methods slow down as those approach the live bytes.
+inline Arrears arrears_of(const SlotSpace& slots) noexcept {
+    constexpr std::size_t floor_bytes = std::size_t{4} << 20U;
+    constexpr double tolerated_share = 0.75;
+    constexpr double halvings_per_share = 16;
+    const double share =
+        static_cast<double>(slots.gap_bytes()) / static_cast<double>(floor_bytes + slots.moving_bytes());
+    return {.halvings = std::max(0.0, share - tolerated_share) * halvings_per_share};
 }
 
 }  // namespace mosaic::detail

@@ -64,8 +64,8 @@ void Tracer::withdraw_references(const Header& holder, std::uint32_t state) {
 }
 
 void Tracer::retire(Header& header) {
-    const Instant start = node_.host.now();
     const MarkerThread::Exclusion exclusion = exclude();
+    const Instant start = node_.host.now();
     TraceTable::Word& word = *table_.find(HeaderPool::index_of(header));
     if (plan_.is_cluster_wide && header.is_proxy() && is_unmarked(header)) reached_proxies.push_back(header.name());
     withdraw_references(header, word.load(std::memory_order_relaxed));

@@ -22,7 +22,8 @@ bool try_to_take(std::atomic<bool>& is_taken) noexcept {
 
 }  // namespace
 
-MarkerThread::MarkerThread(std::function<bool(Budget&)> work) : work_(std::move(work)) {
+MarkerThread::MarkerThread(Host& clock, Statistics& stats, std::function<bool(Budget&)> work)
+    : clock_(clock), stats_(stats), work_(std::move(work)) {
     // The program's signals belong to the thread that runs its methods.
     sigset_t all;
     sigset_t before;
@@ -50,10 +51,12 @@ void MarkerThread::rouse() {
 }
 
 void MarkerThread::take_heap() noexcept {
-    if (exclusions_++ != 0) return;
+    if (exclusions_++ != 0 || try_to_take(is_heap_taken_)) return;
+    const Instant start = clock_.now();
     is_heap_wanted_.store(true, std::memory_order_relaxed);
     spin_until([&] { return try_to_take(is_heap_taken_); });
     is_heap_wanted_.store(false, std::memory_order_relaxed);
+    stats_.record_pause(Phase::barrier, clock_.now() - start);
 }
 
 void MarkerThread::give_heap_back() noexcept {

@@ -7,6 +7,7 @@
 #include <thread>
 
 #include "runtime/collectors/budget.hpp"
+#include "runtime/statistics.hpp"
 
 namespace mosaic::detail {
 
@@ -33,7 +34,7 @@ public:
     };
 
     /// `work` does a portion, and returns whether there was any to do. The thread starts asleep.
-    explicit MarkerThread(std::function<bool(Budget&)> work);
+    MarkerThread(Host& clock, Statistics& stats, std::function<bool(Budget&)> work);
     MarkerThread(const MarkerThread&) = delete;
     MarkerThread& operator=(const MarkerThread&) = delete;
     ~MarkerThread();
@@ -47,6 +48,10 @@ private:
     void run();
     /// Returns false if it is dismissed.
     bool sleep();
+
+    // For the node's thread, to which a wait for the heap is a pause.
+    Host& clock_;
+    Statistics& stats_;
 
     std::function<bool(Budget&)> work_;
 

@@ -27,7 +27,8 @@ Tracer::Tracer(Node& node) : node_(node) {
             info->slots, [](const SlotInfo& slot) { return slot.adjacent_ids != 0 || slot.visit_ids != nullptr; }));
     }
     if (node.options.collector_thread) {
-        thread_ = std::make_unique<MarkerThread>([this](Budget& budget) { return work_beside_methods(budget); });
+        thread_ = std::make_unique<MarkerThread>(node.host, node.stats,
+                                                 [this](Budget& budget) { return work_beside_methods(budget); });
     }
 }
 
@@ -51,9 +52,9 @@ void Tracer::cancel() noexcept {
 }
 
 void Tracer::allow_sweep() {
-    // Since the last fences only a proxy can have been shaded, by coming back into use. Its object is marked already.
-    Budget all;
-    drain(all);
+    // What has been shaded since the last fences is a proxy that came back into use, which is not cut, or garbage that
+    // another node's sweep has disturbed.
+    greys_.clear();
     reached_proxies.clear();
     enter_sweep();
 }
@@ -241,6 +242,9 @@ bool Tracer::sweep(Budget& budget) {
             HeaderPool::make_young(header);
         } else {
             header.found_by_trace = true;
+            const bool is_large = has_slots(header) ? node_.slots.shape(header).has_containers_of_ids
+                                                    : has_buffer(header) && !header.buffer.empty();
+            if (is_large) budget.look_at_clock_next();
             // No cycle consists of forward pointers alone, and a request that is dropped may need them to fail its
             // reply. A proxy can even come back into use, if its object is alive.
             if (header.kind != Kind::bound_stream && !header.is_proxy()) drop_references(node_, header);

@@ -48,6 +48,7 @@ struct Header {
     bool watched : 1;           ///< It has monitors.
     bool surveyed : 1;          ///< It existed when the `mosaic::collect` under way began.
     bool watches_remotely : 1;  ///< `RemoteWatches` may have entries for it.
+    bool muted : 1;             ///< It is not to run until a congested destination has cleared.
 
     [[nodiscard]] Name name() const noexcept { return {key, home, origin}; }
     [[nodiscard]] bool is_proxy() const noexcept { return kind >= Kind::actor_proxy; }

@@ -63,7 +63,14 @@ void visit_ids_in(const T& value, const IdVisitor& visit) {
     } else if constexpr (StdAdaptor<T>) {
         visit_ids_in(container_of(value), visit);
     } else if constexpr (StdTuple<T>) {
-        std::apply([&](const auto&... parts) { (visit_ids_in(parts, visit), ...); }, value);
+        // An ID that a part only refers to belongs to someone else.
+        const auto visit_part = [&]<std::size_t index>(std::integral_constant<std::size_t, index> /*part*/) {
+            if constexpr (!std::is_reference_v<std::tuple_element_t<index, T>>)
+                visit_ids_in(std::get<index>(value), visit);
+        };
+        [&]<std::size_t... index>(std::index_sequence<index...> /*parts*/) {
+            (visit_part(std::integral_constant<std::size_t, index>{}), ...);
+        }(std::make_index_sequence<std::tuple_size_v<T>>{});
     } else if constexpr (StdOptional<T>) {
         if (value.has_value()) visit_ids_in(*value, visit);
     } else if constexpr (StdVariant<T>) {

@@ -30,6 +30,12 @@ public:
         }
     };
 
+    /// Where the levels ended at some time.
+    struct Ends {
+        std::uint64_t occupancy;
+        std::array<Message**, priority_levels> tails;
+    };
+
     RunQueue() = default;
     RunQueue(const RunQueue&) = delete;
     RunQueue& operator=(const RunQueue&) = delete;
@@ -73,6 +79,24 @@ public:
             for (; message != nullptr && count < limit; message = message->next) ++count;
         }
         return count;
+    }
+
+    void note_ends(Ends& ends) const noexcept {
+        ends.occupancy = occupancy_;
+        for (std::uint64_t left = occupancy_; left != 0; left &= left - 1) {
+            const auto index = static_cast<std::size_t>(std::countr_zero(left));
+            ends.tails[index] = levels_[index].tail;
+        }
+    }
+
+    /// Shows the messages that have been added at the back. None must have been taken meanwhile.
+    template <class Visit>
+    void for_each_since(const Ends& ends, Visit visit) const {
+        for (std::uint64_t left = occupancy_; left != 0; left &= left - 1) {
+            const auto index = static_cast<std::size_t>(std::countr_zero(left));
+            const Message* message = (ends.occupancy >> index & 1U) != 0 ? *ends.tails[index] : levels_[index].head;
+            for (; message != nullptr; message = message->next) visit(*message);
+        }
     }
 
     [[nodiscard]] int priority_of(const Level& level) const noexcept {
