@@ -41,11 +41,12 @@ bool Node::step() {
     }
     if (verdict) return false;
     const bool deciding = is_quiet() && termination.step();
-    return !verdict && (collecting || deciding || !is_idle());
+    return !verdict && (collecting || deciding || (collector.is_resting() ? reclaimer.has_work() : !is_idle()));
 }
 
 std::size_t Node::run_methods() {
     const std::size_t allowed = std::min(pace.methods, collector.methods_allowed());
+    if (allowed == 0) return 0;
     if (timers.empty()) [[likely]]
         return scheduler.run(allowed);
 
@@ -65,6 +66,7 @@ std::size_t Node::run_methods() {
 
 Instant Node::next_deadline() const noexcept {
     if (verdict) return never;
+    if (collector.is_resting()) return collector.next_deadline();
     const bool may_poll = timers.empty() && !trace_leader.is_leading();
     return std::min(teardown.has_begun() ? never : std::min(collector.next_deadline(), congestion.next_deadline()),
                     may_poll ? termination.next_deadline() : timers.next_deadline());

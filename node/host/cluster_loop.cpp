@@ -17,6 +17,7 @@ using namespace std::chrono_literals;
 constexpr Duration exchange_interval = 50us;
 /// Waking a sleeping core costs more than a round trip, so a node with a core of its own polls this long first.
 constexpr Duration polling_time = 200us;
+constexpr Duration longest_delivery = 500us;
 constexpr Duration longest_sleep = 1h;
 
 std::size_t usable_cores() {
@@ -77,8 +78,17 @@ void ClusterLoop::run_methods() {
             exchange(now);
             next_exchange = node_.host.now() + exchange_interval;
         }
-        member_.deliver();
+        deliver();
     }
+}
+
+void ClusterLoop::deliver() {
+    member_.deliver();
+    if (!member_.has_input()) return;
+    // Messages are better off waiting in the run queue, where priorities count and marks and releases are not behind
+    // them.
+    const Instant until = node_.host.now() + longest_delivery;
+    while (member_.has_input() && node_.host.now() < until) member_.deliver();
 }
 
 bool ClusterLoop::exchange(Instant now) {

@@ -38,6 +38,8 @@ private:
     ClusterLoop(Node& node, const Settings& settings, AbruptEnd abrupt_end, const std::string& secret);
 
     void run_methods();
+    /// Gives the node what has come, for a bounded time.
+    void deliver();
     /// Sends, and receives what is ready. Returns whether anything happened.
     bool exchange(Instant now);
     /// Returns once something may have happened.

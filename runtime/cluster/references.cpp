@@ -22,7 +22,6 @@ std::uint64_t ordinal_of(std::uint64_t key) noexcept { return key & ~stream_key_
 
 References::References(Node& node) : node_(node), created_by_(node.options.nodes) {
     imports_.open(node.pages, sizeof(Import));
-    by_name_.min_load_factor(0.05F);
 }
 
 void References::export_weight(Header& header, std::uint32_t weight) {
@@ -95,9 +94,9 @@ Header& References::import_proxy(const WireId& id, NodeId peer) {
         throw ProtocolError("an ID names an actor that this node has not created");
     }
     const Kind kind = id.is_actor ? Kind::actor_proxy : Kind::stream_proxy;
-    const auto known = by_name_.find(id.name);
-    const bool is_new = known == by_name_.end();
-    Header& proxy = is_new ? open_proxy(id.name, kind) : *known->second;
+    Header* const known = by_name_.find(id.name);
+    const bool is_new = known == nullptr;
+    Header& proxy = is_new ? open_proxy(id.name, kind) : *known;
     if (proxy.kind != kind) throw ProtocolError("an ID confuses an actor with a stream");
     if (node_.cluster_trace.marks_arrivals()) node_.tracer.touch(proxy);
     if (node_.losses.any()) [[unlikely]]
@@ -123,7 +122,7 @@ Header& References::open_proxy(const Name& name, Kind kind) {
     auto* const import = ::new (imports_.allocate(sizeof(Import))) Import;
     Header& proxy = node_.headers.allocate(kind, name);
     proxy.import = import;
-    by_name_.emplace(name, &proxy);
+    by_name_.add(proxy);
     if (node_.cluster_trace.marks_arrivals()) node_.tracer.note_new_proxy(proxy);
     node_.stats.add(Stat::proxies_live);
     return proxy;
@@ -137,9 +136,9 @@ Header& References::open_creator_proxy(const Name& name) {
 }
 
 object References::id_on_lost_node(const Name& name, bool is_actor) {
-    const auto known = by_name_.find(name);
-    return IdAccess::share(
-        known != by_name_.end() ? *known->second : open_proxy(name, is_actor ? Kind::actor_proxy : Kind::stream_proxy));
+    Header* const known = by_name_.find(name);
+    return IdAccess::share(known != nullptr ? *known
+                                            : open_proxy(name, is_actor ? Kind::actor_proxy : Kind::stream_proxy));
 }
 
 void References::close_proxy(Header& proxy) {
@@ -169,8 +168,7 @@ void References::release_pin(std::uint64_t pin, NodeId home) {
 Header* References::find_local(const Target& target) const {
     const NodeId here = node_.options.id;
     if (target.origin == here) return node_.headers.find(target.key);
-    const auto known = by_name_.find({target.key, here, target.origin});
-    return known != by_name_.end() ? known->second : nullptr;
+    return by_name_.find({target.key, here, target.origin});
 }
 
 Header& References::find_exported(const Target& target, NodeId peer) {
@@ -208,11 +206,11 @@ void References::fail_unborn(Header& header) {
 
 void References::note_loss(NodeId lost) {
     std::vector<object> affected;
-    for (const auto& [name, header] : by_name_) {
-        const bool is_unborn = name.home == node_.options.id && name.origin == lost &&
-                               (header->kind == Kind::expected || ordinal_of(name.key) > created_by_[lost]);
-        if (is_unborn || (name.home == lost && header->import->acquiring)) affected.push_back(IdAccess::share(*header));
-    }
+    by_name_.for_each([&](Header& header) {
+        const bool is_unborn = !header.is_proxy() && header.origin == lost &&
+                               (header.kind == Kind::expected || ordinal_of(header.key) > created_by_[lost]);
+        if (is_unborn || (header.home == lost && header.import->acquiring)) affected.push_back(IdAccess::share(header));
+    });
     for (const object& id : affected) {
         Header& header = *IdAccess::header(id);
         if (header.is_proxy()) {
@@ -227,7 +225,7 @@ Header& References::expect_object(const Name& name) {
     Header& header = node_.headers.allocate(is_stream_key(name.key) ? Kind::open_stream : Kind::expected, name);
     header.buffer = {};
     if (header.kind == Kind::open_stream) node_.stats.add(Stat::streams_live);
-    by_name_.emplace(name, &header);
+    by_name_.add(header);
     export_weight(header, node_.options.export_weight);
     return header;
 }
@@ -265,12 +263,12 @@ void References::receive(const Acquire& acquire, NodeId peer) {
 }
 
 void References::receive(const Grant& grant, NodeId peer) {
-    const auto known = by_name_.find({grant.target.key, peer, grant.target.origin});
-    if (known == by_name_.end() || !known->second->import->acquiring) {
+    Header* const proxy = by_name_.find({grant.target.key, peer, grant.target.origin});
+    if (proxy == nullptr || !proxy->import->acquiring) {
         throw ProtocolError("it grants weight that nobody asked for");
     }
-    node_.recount.note_arrival(known->first, node_.options.export_weight, peer);
-    end_acquiring(*known->second);
+    node_.recount.note_arrival(proxy->name(), node_.options.export_weight, peer);
+    end_acquiring(*proxy);
 }
 
 void References::end_acquiring(Header& proxy) {

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <tsl/robin_map.h>
-
 #include <cstdint>
 #include <utility>
 #include <vector>
@@ -11,8 +9,8 @@
 
 #include "runtime/cluster/import.hpp"
 #include "runtime/cluster/items.hpp"
+#include "runtime/cluster/name_table.hpp"
 #include "runtime/cluster/weight_ledger.hpp"
-#include "runtime/memory/hash_by_name.hpp"
 
 namespace mosaic::detail {
 
@@ -54,7 +52,7 @@ public:
     /// Returns an unreferenced proxy's weight. Only its header is left.
     void close_proxy(Header& proxy);
     /// For a header that is being freed, and whose name was not made by this node for this node.
-    void forget_name(const Header& header) noexcept { by_name_.erase(header.name()); }
+    void forget_name(Header& header) noexcept { by_name_.remove(header); }
 
     /// Whether weight came back since the last call, which may have cut a cycle loose.
     bool take_weight_returned() noexcept { return std::exchange(weight_returned_, false); }
@@ -78,7 +76,7 @@ private:
     WeightLedger ledger_;
     BlockPool imports_;
     /// Proxies, and the objects that other nodes named. An object that this node named is found by its index.
-    tsl::robin_map<Name, Header*, HashByName> by_name_;
+    NameTable by_name_;
     /// For each node, how many objects it has named here.
     std::vector<std::uint64_t> created_by_;
     bool weight_returned_ = false;

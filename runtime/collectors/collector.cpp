@@ -14,6 +14,9 @@ using namespace std::chrono_literals;
 
 /// Memory that stays unused for a whole interval goes back to the system.
 constexpr Duration trim_interval = 250ms;
+constexpr Duration rest_time = 50us;
+constexpr int halvings_to_single_methods = 8;
+constexpr int most_doublings_of_rest = 10;
 constexpr std::size_t outside_trim_floor_bytes = std::size_t{8} << 20U;
 
 }  // namespace
@@ -56,6 +59,17 @@ bool Collector::step(bool methods_ran) {
     if (halvings > 0) [[unlikely]]
         methods_allowed_ = static_cast<std::size_t>(
             std::ceil(static_cast<double>(methods_allowed_) / std::exp2(std::min(halvings, 64.0))));
+    if (!cycles_.is_outgrown()) {
+        rest_until_ = never;
+    } else if (methods_ran) {
+        // Once they run singly, it is the rests that double.
+        const int doublings =
+            std::clamp(static_cast<int>(halvings) - halvings_to_single_methods, 0, most_doublings_of_rest);
+        rest_until_ = now_ + (rest_time * (1 << doublings));
+        node_.stats.add(Stat::mutator_waits);
+    } else if (now_ >= rest_until_) {
+        rest_until_ = never;
+    }
     return cycles_.has_work() || node_.cluster_trace.has_work() || compactor_->is_running() ||
            node_.pages.has_condemned();
 }
@@ -83,7 +97,7 @@ void Collector::reclaim() {
 void Collector::trace() {
     const std::size_t held = held_bytes();
     node_.trace_trigger.step(held, now_);
-    if (cycles_.is_kept_waiting_too_long(held)) node_.cluster_trace.withdraw();
+    if (cycles_.is_outgrown() || node_.pace.force_withdrawal) node_.cluster_trace.withdraw_if_stalled(now_);
     if (node_.cluster_trace.has_work()) [[unlikely]] {
         Budget budget(node_.pace.traces, 0, node_.host, now_ + node_.pace.step_time);
         pause(Phase::trace, [&] { node_.cluster_trace.step(budget); });
@@ -146,7 +160,8 @@ void Collector::trim() {
 
 Instant Collector::next_deadline() const noexcept {
     const bool may_trim = node_.pages.has_spare() || outside_high_water_ > outside_trim_floor_bytes;
-    return std::min({cycles_.next_deadline(), node_.trace_trigger.next_deadline(), may_trim ? next_trim_ : never});
+    return std::min(
+        {rest_until_, cycles_.next_deadline(), node_.trace_trigger.next_deadline(), may_trim ? next_trim_ : never});
 }
 
 }  // namespace mosaic::detail

@@ -26,7 +26,9 @@ public:
     void note_change() noexcept;
 
     /// How many methods may run before the next step.
-    [[nodiscard]] std::size_t methods_allowed() const noexcept { return methods_allowed_; }
+    [[nodiscard]] std::size_t methods_allowed() const noexcept { return is_resting() ? 0 : methods_allowed_; }
+    /// Whether none may run until `next_deadline`.
+    [[nodiscard]] bool is_resting() const noexcept { return rest_until_ != never; }
 
     /// The heap without the gaps between slots and between headers.
     [[nodiscard]] std::size_t held_bytes() const;
@@ -55,6 +57,7 @@ private:
     CycleCollector cycles_;
     std::unique_ptr<Compactor> compactor_;
     std::size_t methods_allowed_;
+    Instant rest_until_ = never;
     Instant next_trim_;
     std::size_t outside_high_water_ = 0;
 };

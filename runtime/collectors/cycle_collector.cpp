@@ -12,9 +12,10 @@ constexpr int leisurely_share = 10;
 /// Cutting is faster than freeing, and growing a long work list would be a long pause.
 constexpr std::size_t backlog_that_holds_a_sweep = 4096;
 
-/// It waits for other nodes until the heap has grown by half, and by this.
-constexpr std::size_t patience_floor_bytes = std::size_t{32} << 20U;
-constexpr unsigned most_doublings_of_patience = 16;
+/// During a cluster-wide pass the heap may grow by a fifth, and by this. Twice as much has methods
+/// run singly.
+constexpr std::size_t cluster_growth_floor_bytes = std::size_t{16} << 20U;
+constexpr double halvings_per_allowance = 8;
 
 Stat count_of(const TracePlan& plan) noexcept {
     const TracePlan::Scope scope = plan.scope;
@@ -31,6 +32,7 @@ CycleCollector::CycleCollector(Node& node, Instant now)
       pacer_(node.pace, node.options.heap_limit, policy_->has_light_cycle(), now) {}
 
 bool CycleCollector::wants_step(std::size_t held, Instant now) {
+    is_outgrown_ = false;
     if (!plan_) {
         std::optional<Cycle> due = pacer_.due(held, now);
         if (!due && node_.pace.force_trace) due = ++forced_cycles_ % 3 == 0 ? Cycle::thorough : Cycle::light;
@@ -39,15 +41,21 @@ bool CycleCollector::wants_step(std::size_t held, Instant now) {
         begin_cycle(*due, *due == Cycle::thorough ? policy_->begin_thorough() : policy_->begin_light());
     }
     if (plan_->is_atomic) return true;
-    if (!has_work()) {
-        arrears_ = {};
-        return false;
-    }
     // What the sweep frees would otherwise hide what the methods allocate, and the next pass would be as long.
     const std::uint64_t born = node_.headers.allocated() - allocated_before_;
     const std::uint64_t swept = plan_->is_tentative ? 0 : std::min(born, node_.tracer.garbage_found());
     arrears_ = pacer_.arrears(held + (swept * bytes_per_object_), node_.tracer.work_done());
-    return arrears_.halvings > 0 || plan_->is_cluster_wide || now >= rested_at_ || node_.queue.highest() == nullptr;
+    if (!plan_->is_cluster_wide) return arrears_.halvings > 0 || now >= rested_at_ || node_.queue.highest() == nullptr;
+
+    // It takes as long as the slowest node and the longest chain of marks, which no extra work here can shorten.
+    const std::size_t before = held_before_cluster_pass_;
+    const std::size_t room = (node_.options.heap_limit - std::min(node_.options.heap_limit, before)) / 4;
+    const auto allowance = static_cast<double>(1 + std::min(room, cluster_growth_floor_bytes + (before / 5)));
+    const double excess = (static_cast<double>(held - std::min(held, before)) / allowance) - 1;
+    is_outgrown_ = excess > 0;
+    arrears_ = {.halvings = std::max(has_work() ? std::min(arrears_.halvings, halvings_per_allowance) : 0,
+                                     excess * halvings_per_allowance)};
+    return has_work();
 }
 
 bool CycleCollector::has_work() const noexcept {
@@ -63,15 +71,7 @@ void CycleCollector::begin_cluster_pass(bool is_survey) {
 void CycleCollector::leave_cluster_pass() {
     if (!is_in_cluster_pass()) return;
     node_.tracer.cancel();
-    withdrawals_ = std::min(withdrawals_ + 1, most_doublings_of_patience);
     begin_cycle(Cycle::thorough, policy_->begin_thorough());
-}
-
-bool CycleCollector::is_kept_waiting_too_long(std::size_t held) const noexcept {
-    if (!is_in_cluster_pass() || has_work()) [[likely]]
-        return false;
-    const std::size_t patience = (patience_floor_bytes + (held_before_cluster_pass_ / 2)) << withdrawals_;
-    return held > held_before_cluster_pass_ + patience || node_.pace.force_withdrawal;
 }
 
 void CycleCollector::begin_cycle(Cycle cycle, const TracePlan& plan) {
@@ -117,7 +117,6 @@ void CycleCollector::step(Instant now) {
 void CycleCollector::end_pass(Instant now) {
     const TracePlan finished = *std::exchange(plan_, std::nullopt);
     node_.stats.add(count_of(finished));
-    if (finished.is_cluster_wide) withdrawals_ = 0;
     const std::uint64_t kept = node_.tracer.candidates() - node_.tracer.garbage_found();
     survivors_ += kept;
     left_young_ = finished.is_tentative                     ? node_.tracer.garbage_found()

@@ -35,8 +35,9 @@ public:
     void begin_cluster_pass(bool is_survey);
     void leave_cluster_pass();
     [[nodiscard]] bool is_in_cluster_pass() const noexcept { return plan_ && plan_->is_cluster_wide; }
-    /// The node's own cycles wait for that pass, and it waits for other nodes, one of which may be in a long method.
-    [[nodiscard]] bool is_kept_waiting_too_long(std::size_t held) const noexcept;
+    /// Whether that pass is being outgrown by the heap. Methods then have to rest between runs, which
+    /// also clears the links for the marks.
+    [[nodiscard]] bool is_outgrown() const noexcept { return is_outgrown_; }
     /// Needs the marker thread kept out.
     [[nodiscard]] bool has_work() const noexcept;
 
@@ -65,8 +66,7 @@ private:
     std::uint64_t left_young_ = 0;
     std::uint64_t forced_cycles_ = 0;
     std::size_t held_before_cluster_pass_ = 0;
-    /// How many cluster-wide passes in a row it has left early. Its patience doubles with each.
-    unsigned withdrawals_ = 0;
+    bool is_outgrown_ = false;
 };
 
 }  // namespace mosaic::detail

@@ -11,8 +11,9 @@ namespace {
 
 /// It runs destructors, and frees a header and a block.
 constexpr std::size_t units_per_death = 4;
-constexpr double debt_per_halving = 1024 * units_per_death;
-constexpr std::uint64_t tolerated_debt = 16384 * units_per_death;
+/// Methods wait once it is behind by this many objects, and by an eighth of all. Half as many has them run singly.
+constexpr std::uint64_t tolerated_objects = 16384;
+constexpr double halvings_per_tolerance = 16;
 
 }  // namespace
 
@@ -33,8 +34,11 @@ void Reclaimer::take_stock() noexcept {
 }
 
 Arrears Reclaimer::arrears() const noexcept {
-    return {.halvings = static_cast<double>(debt_) / debt_per_halving,
-            .overdue = debt_ - std::min(debt_, tolerated_debt)};
+    if (debt_ == 0) [[likely]]
+        return {};
+    const std::uint64_t tolerated = (tolerated_objects + (node_.headers.live() / 8)) * units_per_death;
+    return {.halvings = halvings_per_tolerance * static_cast<double>(debt_) / static_cast<double>(tolerated),
+            .overdue = debt_ - std::min(debt_, tolerated)};
 }
 
 void Reclaimer::step(Budget& budget) {

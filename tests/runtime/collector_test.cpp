@@ -87,6 +87,25 @@ TEST_F(PaperCollector, ACycleDroppedOnAnIdleNodeGoesOnTheClockAndThenTheNodeRest
     EXPECT_EQ(node.collector.next_deadline(), never);
 }
 
+TEST_F(PaperCollector, PaddingIsNoReasonToCopy) {
+    act([&] {
+        for (int n = 0; n < 20'000; ++n) ids.push_back(mosaic::testing::new_aligned());
+    });
+    node.collector.step(true);
+    EXPECT_FALSE(node.collector.is_compacting());
+    EXPECT_EQ(stat(Stat::copy_collections), 0U);
+}
+
+TEST_F(PaperCollector, FewerMethodsRunWhileGapsOpenFasterThanTheyAreClosed) {
+    fill_with_gaps(200);
+    node.pace.copies = 1;
+    node.collector.step(true);
+    EXPECT_EQ(node.collector.methods_allowed(), Pace{}.methods);
+    fill_with_gaps(4000);
+    node.collector.step(true);
+    EXPECT_LT(node.collector.methods_allowed(), Pace{}.methods / 16);
+}
+
 class Sliding : public ::testing::Test, public HandDrivenNode {
 protected:
     Sliding() : HandDrivenNode({.slots = SlotPolicy::slide}) {}

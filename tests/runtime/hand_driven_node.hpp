@@ -24,7 +24,7 @@ protected:
     explicit HandDrivenNode(const NodeOptions& options) : node(linked_program(), options, *this) { recited.clear(); }
 
     Instant now() override { return clock; }
-    std::size_t outside_bytes() override { return 0; }
+    std::size_t outside_bytes() override { return outside; }
     void trim_outside_memory() override {}
     void report(std::string_view text) override { ADD_FAILURE() << text; }
     [[noreturn]] void exit(int /*status*/) override { std::abort(); }
@@ -62,6 +62,7 @@ protected:
     [[nodiscard]] std::uint64_t stat(Stat which) const { return node.stats.get(which); }
 
     Instant clock{};
+    std::size_t outside = 0;
     Node node;
     NodeScope scope{node};
     std::vector<object> ids;

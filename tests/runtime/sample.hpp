@@ -15,6 +15,7 @@ inline object loose;
 
 object new_small(const std::string& text, const object& held = nullptr);
 object new_large(const std::string& text);
+object new_aligned();
 object new_plain(int number, const object& next);
 void recite_plain_chain(const object& plain);
 /// Has it move what it holds into `loose`, which changes no counter.

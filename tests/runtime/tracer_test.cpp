@@ -19,6 +19,7 @@ public:
     using HandDrivenNode::act;
     using HandDrivenNode::ids;
     using HandDrivenNode::node;
+    using HandDrivenNode::outside;
     using HandDrivenNode::stat;
 
     object make_knot() {
@@ -161,6 +162,25 @@ TEST(Policies, SubspaceFreesACycleWithinAPageAtOnceAndOneAcrossPagesInTheEnd) {
     traced.begin_thorough_cycle();
     traced.finish_cycle();
     EXPECT_EQ(traced.stat(Stat::reclaimed_by_trace), 3U);
+}
+
+TEST(Policies, ASubspaceCycleEndsThoughPagesComeFasterThanItsSteps) {
+    TracedNode traced(Cycles::subspace);
+    traced.keep_chain(5000);
+    traced.begin_light_cycle();
+    for (int step = 0; step < 3 && traced.take_steps(1); ++step) traced.keep_chain(5000);
+    EXPECT_FALSE(traced.node.collector.is_tracing());
+}
+
+TEST(Pacing, ASweepBesideALargeContainerIsNotTakenForAllocation) {
+    TracedNode traced(Cycles::snapshot);
+    traced.node.pace.traces = 1000;
+    traced.outside = std::size_t{1} << 30U;
+    for (int n = 0; n < 10'000; ++n) traced.make_knot();
+    traced.begin_thorough_cycle();
+    traced.finish_cycle();
+    EXPECT_EQ(traced.stat(Stat::reclaimed_by_trace), 10'000U);
+    EXPECT_EQ(traced.stat(Stat::mutator_waits), 0U);
 }
 
 TEST(CollectorThread, MarksWhileAMethodRuns) {

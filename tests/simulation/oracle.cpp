@@ -116,7 +116,8 @@ void Oracle::expect_ready(Tag actor, const std::vector<Tag>& carried) {
     if (object(actor).destroyed || object(actor).failed) fail(fmt::format("actor {} runs after its end", actor));
     if (waits_.contains(actor)) fail(fmt::format("actor {} runs a method while another awaits", actor));
     for (const Tag tag : carried) {
-        if (leader(tag).destroyed && !is_doubtful(tag)) fail(fmt::format("actor {} gets an ID that leads to a freed actor", actor));
+        if (leader(tag).destroyed && !is_doubtful(tag))
+            fail(fmt::format("actor {} gets an ID that leads to a freed actor", actor));
     }
 }
 

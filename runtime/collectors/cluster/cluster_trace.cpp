@@ -1,5 +1,6 @@
 #include "runtime/collectors/cluster/cluster_trace.hpp"
 
+#include <algorithm>
 #include <utility>
 
 #include "runtime/node.hpp"
@@ -9,6 +10,9 @@ namespace {
 
 /// It finds a header by name, or writes an item.
 constexpr std::size_t units_per_shade = 4;
+
+constexpr Duration least_patience = std::chrono::milliseconds(250);
+constexpr unsigned most_doublings = 6;
 
 }  // namespace
 
@@ -48,6 +52,7 @@ bool ClusterTrace::is_duty_done() const noexcept {
 }
 
 void ClusterTrace::step(Budget& budget) {
+    if (order_ || !shaded_by_peers_.empty()) heard_at_ = node_.host.now();
     if (order_) obey(*std::exchange(order_, std::nullopt));
     if (stage_ == Stage::marking) carry_marks(budget);
     if (!is_duty_done()) return;
@@ -93,6 +98,7 @@ void ClusterTrace::begin_sweep() {
     if (stage_ == Stage::withdrawn) return node_.remote_watches.forget_doubted();
     if (stage_ != Stage::marking) return;
     stage_ = Stage::sweeping;
+    doublings_ -= std::min(doublings_, 1U);
     marks_arrivals_ = false;
     node_.tracer.allow_sweep();
 }
@@ -107,10 +113,21 @@ void ClusterTrace::withdraw() {
     node_.collector.cycles().leave_cluster_pass();
 }
 
+void ClusterTrace::withdraw_if_stalled(Instant now) {
+    if (stage_ == Stage::outside || stage_ == Stage::withdrawn) return;
+    if (has_work() || node_.collector.cycles().has_work()) heard_at_ = now;
+    if (!node_.pace.force_withdrawal && now - heard_at_ < least_patience * (1U << doublings_)) return;
+    doublings_ = std::min(doublings_ + 1, most_doublings);
+    withdraw();
+}
+
 void ClusterTrace::leave() {
+    const Tracer& tracer = node_.tracer;
+    const auto found = static_cast<double>(stage_ == Stage::sweeping ? tracer.garbage_found() : 0);
+    const double garbage_share = found / static_cast<double>(1 + tracer.candidates());
     withdraw();
     node_.remote_watches.drop_doubts();
-    if (std::exchange(stage_, Stage::outside) != Stage::outside) node_.trace_trigger.note_trace_ended();
+    if (std::exchange(stage_, Stage::outside) != Stage::outside) node_.trace_trigger.note_trace_ended(garbage_share);
     duty_ = Duty::none;
     fences_awaited_ = 0;
 }

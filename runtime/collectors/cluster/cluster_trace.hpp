@@ -28,6 +28,9 @@ public:
     void step(Budget& budget);
     /// The node needs the tracing core for itself. The trace fails, unless marking turns out to have been over.
     void withdraw();
+    /// For while the heap outgrows the trace. The node's own cycles wait for it, and it may be waiting for a long
+    /// method.
+    void withdraw_if_stalled(Instant now);
 
     /// The trace under way cannot go on. `swept_round` is the last that the leader had ordered to sweep.
     void note_loss(std::uint64_t swept_round);
@@ -55,6 +58,10 @@ private:
     std::optional<Signal> order_;
     Duty duty_ = Duty::none;
     bool marks_arrivals_ = false;
+    /// When the trace was last seen to move.
+    Instant heard_at_{};
+    /// Each withdrawal doubles its patience, and each trace that is completed halves it.
+    unsigned doublings_ = 0;
     std::deque<Target> shaded_by_peers_;
 
     /// Whether anything was marked by or for another node since the last fences, and between the two before.

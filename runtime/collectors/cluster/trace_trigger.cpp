@@ -44,12 +44,14 @@ void TraceTrigger::note_trace_began() {
     is_waiting_ = true;
     changed_ = false;
     began_ = node_.host.now();
-}
-
-void TraceTrigger::note_trace_ended() {
-    is_waiting_ = false;
     exported_base_ = node_.references.ledger().objects();
     held_base_ = node_.collector.held_bytes();
+}
+
+void TraceTrigger::note_trace_ended(double garbage_share) {
+    is_waiting_ = false;
+    exported_base_ -= static_cast<std::uint64_t>(static_cast<double>(exported_base_) * garbage_share);
+    held_base_ -= static_cast<std::size_t>(static_cast<double>(held_base_) * garbage_share);
     last_trace_time_ = node_.host.now() - began_;
     timed_trace_at_ = never;
 }

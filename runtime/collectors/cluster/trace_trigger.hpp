@@ -22,14 +22,15 @@ public:
     /// Something happened that could have made garbage.
     void note_change() noexcept { changed_ = true; }
     void note_trace_began();
-    void note_trace_ended();
+    /// `garbage_share` is the part of this node's objects that it found to be garbage.
+    void note_trace_ended(double garbage_share);
 
 private:
     Node& node_;
     /// From when it asks, or a trace begins, until one ends.
     bool is_waiting_ = false;
     bool changed_ = false;
-    /// The least since the last trace.
+    /// What survived the last trace, or the least since. What was born during it has yet to be tested.
     std::uint64_t exported_base_ = 0;
     std::size_t held_base_ = 0;
     Instant began_{};
