@@ -88,6 +88,7 @@ struct Frame {
     hello @1 :Hello;
     challenge @2 :Data;   # The acceptor's 32 random bytes.
     proof @3 :Data;       # HMAC-SHA256, keyed with the secret, of "dialer", the hello and the challenge.
+    # On a link that is plain because it is loopback, it also covers both ends' addresses, so it cannot be relayed.
                           # Nodes that have certificates may do without a secret, and then the key is empty.
     welcome @4 :Welcome;
     refusal @5 :Text;     # Why the sender is closing the link, at any stage.
@@ -313,8 +314,9 @@ struct Item {
     custody :group {
       # Only with `continue`: a reply is to fail if `holder` is lost. With a ticket it goes to the requester, from a node
       # that passes the request on. With a ticket of 0 it goes to a stream's home, which counts beginnings less ends:
-      #   - A node that has the stream's request counts twice, as its sender and itself each say so, and either may be
-      #     lost. `open` stands for both. Its answer ends both, or else the node that the request reaches next does.
+      #   - That a node has the stream's request is told by its sender and by itself, and counted apart, as either may
+      #     be lost. `open` stands for both. One end takes from both: its own when it answers, or else that of the node
+      #     which the request reaches next.
       #   - The home of a stream that is bound to this one counts once, for ever: its reply may be what this awaits.
       ticket @43 :UInt64;
       holder @44 :UInt16;

@@ -78,7 +78,12 @@ void Node::receive(NodeId peer, const BatchView& batch) {
     if (!congestion.any()) [[likely]]
         return inbox.receive(peer, batch);
     mutes.begin_watch();
-    inbox.receive(peer, batch);
+    try {
+        inbox.receive(peer, batch);
+    } catch (const ProtocolError&) {
+        mutes.end_watch(nullptr);
+        throw;
+    }
     if (const std::optional<Destination> congested = mutes.end_watch(nullptr)) receipts.withhold(peer, *congested);
 }
 

@@ -83,7 +83,7 @@ std::vector<Family> plain_families() {
          {{Stat::trace_work_between_methods, "node"}, {Stat::trace_work_beside_methods, "collector"}}, "thread"},
         {"mosaic_gc_scan_passes_total", counter, "Passes over the mark table by --cycles scanflag.",
          {{Stat::scan_passes}}},
-        {"mosaic_gc_mutator_waits_total", counter, "Pauses that were made longer because methods outran the collector.",
+        {"mosaic_gc_mutator_waits_total", counter, "Longer pauses and rests, because methods outran the collector.",
          {{Stat::mutator_waits}}},
     };
     // clang-format on

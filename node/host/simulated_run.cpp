@@ -90,11 +90,12 @@ private:
         const std::uint64_t all = std::reduce(traffic.items.begin(), traffic.items.end());
         const std::uint64_t calls = traffic.of<Send>() + traffic.of<Create>() + traffic.of<Response>();
         const std::uint64_t polling = traffic.of<Poll>() + traffic.of<Tally>();
-        print_error(
-            fmt::format("seed {}: trace hash {:016x}, {} events; {} links carried {} messages, {} items for IDs and {} "
-                        "for termination",
-                        seed_, simulation_.timeline().hash(), simulation_.timeline().happened(),
-                        simulation_.links().links, calls, all - calls - polling, polling));
+        const std::uint64_t tracing = traffic.of<Signal>() + traffic.of<Shade>();
+        print_error(fmt::format(
+            "seed {}: trace hash {:016x}, {} events; {} links carried {} messages, {} items for IDs, "
+            "{} for {} cluster-wide traces and {} for termination",
+            seed_, simulation_.timeline().hash(), simulation_.timeline().happened(), simulation_.links().links, calls,
+            all - calls - polling - tracing, tracing, simulation_.nodes().front()->cluster_trace.round(), polling));
     }
 
     const Settings& settings_;

@@ -18,9 +18,14 @@ constexpr std::size_t read_bytes = std::size_t{128} << 10U;
 /// So that a long queue for a fast reader does not keep the node from its other links and their heartbeats.
 constexpr std::size_t bytes_per_flush = std::size_t{4} << 20U;
 
-bool is_loopback(const asio::ip::address& address) {
+asio::ip::address unmapped(const asio::ip::address& address) {
     const bool is_mapped = address.is_v6() && address.to_v6().is_v4_mapped();
-    return is_mapped ? make_address_v4(asio::ip::v4_mapped, address.to_v6()).is_loopback() : address.is_loopback();
+    return is_mapped ? make_address_v4(asio::ip::v4_mapped, address.to_v6()) : address;
+}
+
+std::string binding_of(const tcp::endpoint& dialer, const tcp::endpoint& acceptor) {
+    return fmt::format("{}/{}>{}/{}", unmapped(dialer.address()).to_string(), dialer.port(),
+                       unmapped(acceptor.address()).to_string(), acceptor.port());
 }
 
 /// In words that hold at both ends.
@@ -47,14 +52,20 @@ void TcpWire::connect(const tcp::resolver::results_type& endpoints) {
 void TcpWire::start() {
     if (closed_) return;
     std::error_code error;
-    asio::ip::address remote;
+    tcp::endpoint remote;
+    tcp::endpoint local;
     if (!socket_.non_blocking(true, error) && !socket_.set_option(tcp::no_delay(true), error)) {
-        remote = socket_.remote_endpoint(error).address();
+        remote = socket_.remote_endpoint(error);
     }
+    if (!error) local = socket_.local_endpoint(error);
     if (error) return fail(error);
     close_on_exec(socket_.native_handle());
-    remote_host_ = remote.to_string();
-    needs_tls_ = tls_.is_required(is_loopback(remote));
+    remote_host_ = remote.address().to_string();
+    needs_tls_ = tls_.is_required(unmapped(remote.address()).is_loopback());
+    // Another user could listen on the port before its node does, and pass a handshake on in order to own the link.
+    const bool is_plain_by_choice = !tls_.is_required(false);
+    if (!needs_tls_ && !is_plain_by_choice)
+        binding = is_dialer_ ? binding_of(local, remote) : binding_of(remote, local);
     if (needs_tls_ && is_dialer_) session_.emplace(tls_, true);
     if (session_ && session_->failure()) return break_later(*session_->failure());
     writable_ = true;

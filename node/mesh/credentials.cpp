@@ -64,10 +64,10 @@ std::optional<std::string> Credentials::objection_to(const Hello& hello) const {
     return std::nullopt;
 }
 
-Token Credentials::prove(Prover prover, const Hello& hello, const Token& challenge) const {
+Token Credentials::prove(Prover prover, const Hello& hello, const Token& challenge, std::string_view binding) const {
     const Terms& agreed = hello.terms;
     const std::string transcript =
-        fmt::format("{} {} {} {} {} {} {} {} {} {}{}{}", label_of(prover), agreed.version, agreed.nodes,
+        fmt::format("{} {} {} {} {} {} {} {} {} {} {}{}{}", label_of(prover), binding, agreed.version, agreed.nodes,
                     agreed.export_weight, agreed.node_timeout_ms, agreed.survives_loss, hello.from, hello.to,
                     hello.incarnation, as_text(hello.nonce), as_text(challenge), agreed.fingerprint);
     Token proof{};
@@ -79,8 +79,9 @@ Token Credentials::prove(Prover prover, const Hello& hello, const Token& challen
     return proof;
 }
 
-bool Credentials::verify(const Token& proof, Prover prover, const Hello& hello, const Token& challenge) const {
-    const Token expected = prove(prover, hello, challenge);
+bool Credentials::verify(const Token& proof, Prover prover, const Hello& hello, const Token& challenge,
+                         std::string_view binding) const {
+    const Token expected = prove(prover, hello, challenge, binding);
     return CRYPTO_memcmp(proof.data(), expected.data(), proof.size()) == 0;
 }
 

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <string_view>
 
 #include "proto/control.hpp"
 
@@ -26,8 +27,11 @@ struct Credentials {
     /// Why the dialer cannot be a node of this cluster, if it cannot.
     [[nodiscard]] std::optional<std::string> objection_to(const Hello& hello) const;
 
-    [[nodiscard]] Token prove(Prover prover, const Hello& hello, const Token& challenge) const;
-    [[nodiscard]] bool verify(const Token& proof, Prover prover, const Hello& hello, const Token& challenge) const;
+    /// `binding` is the wire's.
+    [[nodiscard]] Token prove(Prover prover, const Hello& hello, const Token& challenge,
+                              std::string_view binding = {}) const;
+    [[nodiscard]] bool verify(const Token& proof, Prover prover, const Hello& hello, const Token& challenge,
+                              std::string_view binding) const;
 };
 
 }  // namespace mosaic::detail

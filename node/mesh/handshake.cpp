@@ -5,7 +5,8 @@
 namespace mosaic::detail {
 namespace {
 
-constexpr const char* wrong_secret = "the secrets differ: the two are not of the same launch";
+constexpr const char* wrong_secret =
+    "the secrets differ: the two are not of the same launch, or a proxy on loopback needs --tls always";
 
 }  // namespace
 
@@ -39,11 +40,11 @@ Handshake::Progress Handshake::receive(const Control& control) {
         return Progress::continuing;
     case Awaited::challenge:
         challenge_ = expect<Challenge>(control).nonce;
-        write_frame(Proof{credentials_.prove(Prover::dialer, hello_, challenge_)}, wire_.output);
+        write_frame(Proof{credentials_.prove(Prover::dialer, hello_, challenge_, wire_.binding)}, wire_.output);
         awaited_ = Awaited::welcome;
         return Progress::continuing;
     case Awaited::proof:
-        if (!credentials_.verify(expect<Proof>(control).proof, Prover::dialer, hello_, challenge_)) {
+        if (!credentials_.verify(expect<Proof>(control).proof, Prover::dialer, hello_, challenge_, wire_.binding)) {
             throw ProtocolError(wrong_secret);
         }
         return Progress::dialer_proven;
@@ -51,13 +52,14 @@ Handshake::Progress Handshake::receive(const Control& control) {
     }
     const auto& welcome = expect<Welcome>(control);
     const Prover prover = welcome.crossed ? Prover::crossed_acceptor : Prover::acceptor;
-    if (!credentials_.verify(welcome.proof, prover, hello_, challenge_)) throw ProtocolError(wrong_secret);
+    if (!credentials_.verify(welcome.proof, prover, hello_, challenge_, wire_.binding))
+        throw ProtocolError(wrong_secret);
     return welcome.crossed ? Progress::crossed : Progress::welcomed;
 }
 
 void Handshake::welcome(bool crossed) {
     const Prover prover = crossed ? Prover::crossed_acceptor : Prover::acceptor;
-    write_frame(Welcome{credentials_.prove(prover, hello_, challenge_), crossed}, wire_.output);
+    write_frame(Welcome{credentials_.prove(prover, hello_, challenge_, wire_.binding), crossed}, wire_.output);
 }
 
 }  // namespace mosaic::detail

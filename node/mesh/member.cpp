@@ -19,6 +19,10 @@ std::uint64_t new_incarnation(const Node& node, Transport& transport) {
     return incarnation;
 }
 
+bool is_loopback_host(std::string_view host) {
+    return host == "::1" || host.starts_with("127.") || host.starts_with("::ffff:127.");
+}
+
 Terms terms_of(const Node& node, Duration node_timeout) {
     const auto timeout_ms =
         node_timeout == no_timeout ? 0 : std::chrono::ceil<std::chrono::milliseconds>(node_timeout).count();
@@ -44,6 +48,7 @@ Member::Member(Node& node, Transport& transport, const Place& coordinator, std::
         reports_.resize(node.options.nodes);
         start_if_formed();
     } else {
+        coordinator_host_ = coordinator.host;
         mesh_.set_place(0, coordinator);
         mesh_.send(0, Join{{{}, transport_.listening_port(), incarnation_}});
     }
@@ -107,11 +112,14 @@ void Member::on_directory(const Directory& directory) {
     if (stage_ != Stage::forming || directory.places.size() != node_.options.nodes) {
         throw ProtocolError("its directory comes twice, or does not list every node");
     }
+    const std::string& own_host = directory.places[node_.options.id].host;
     // Node 0 is linked to all already, and never dials.
     for (NodeId peer = 1; !is_coordinator() && peer < node_.options.nodes; ++peer) {
-        if (peer != node_.options.id) mesh_.set_place(peer, directory.places[peer]);
+        Place place = directory.places[peer];
+        // The hosts are as node 0 sees them, so its loopback is its own host.
+        if (is_loopback_host(place.host) && !is_loopback_host(own_host)) place.host = coordinator_host_;
+        if (peer != node_.options.id) mesh_.set_place(peer, place);
     }
-    const std::string& own_host = directory.places[node_.options.id].host;
     neighbours_ = static_cast<std::size_t>(std::ranges::count(directory.places, own_host, &Place::host));
     stage_ = Stage::running;
     deadline_ = never;

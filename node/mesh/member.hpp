@@ -103,6 +103,7 @@ private:
     std::size_t losses_excluded_ = 0;
 
     // On the other nodes.
+    std::string coordinator_host_;
     Instant redial_at_ = never;
     std::string dial_failure_ = "it does not answer";
 

@@ -130,7 +130,14 @@ void Mesh::discard_dial(NodeId peer) {
 
 void Mesh::expire(Instant now) {
     while (!openings_.empty() && openings_.front().deadline <= now) {
-        give_up(openings_.begin(), Loss::unreachable, "the handshake timed out");
+        const Handshake& handshake = openings_.front().handshake;
+        if (!handshake.is_dialer() || handshake.peer() == 0) {
+            give_up(openings_.begin(), Loss::unreachable, "the handshake timed out");
+            continue;
+        }
+        // How long a member may take to answer is for the node timeout to say.
+        openings_.front().deadline = now + handshake_timeout;
+        openings_.splice(openings_.end(), openings_, openings_.begin());
     }
 }
 

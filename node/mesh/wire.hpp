@@ -28,6 +28,9 @@ public:
     /// The other end's address, at which this node could dial it.
     [[nodiscard]] virtual std::string remote_host() const = 0;
 
+    /// What both ends see alike unless someone relays between them, if the transport has no other way to tell.
+    std::string binding;
+
     /// The transport appends.
     ByteBuffer input;
     /// The transport consumes.

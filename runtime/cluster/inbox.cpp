@@ -127,10 +127,12 @@ Message& Inbox::read_call(const Call& call, Role role, const Delivery& delivery)
 void Inbox::act(const Send& send, const Delivery& delivery) {
     Header& target = node_.references.find_addressee(send.target, delivery.peer);
     Message& message = read_call(send.call, Role::method, delivery);
-    if (target.watches_remotely) [[unlikely]]
-        node_.remote_watches.note_message(delivery.peer);
     if (message.method->reply == ReplyKind::stream) node_.custodies.note_arrival(message, delivery.peer);
-    node_.router.forward(target, message, send.call.priority);
+    if (target.watches_remotely && node_.remote_watches.is_repeated_notice(delivery.peer)) [[unlikely]] {
+        discard(node_, message);
+    } else {
+        node_.router.forward(target, message, send.call.priority);
+    }
     node_.receipts.note_received(delivery.peer, send.call.load, send.call.priority);
 }
 

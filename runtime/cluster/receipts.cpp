@@ -24,7 +24,6 @@ void Receipts::note_sent(NodeId peer, const Load& load) {
     if (unreceipted <= node_.options.backlog_limit / 2) [[likely]]
         return;
     node_.congestion.report(link_to(peer), unreceipted);
-    if (node_.congestion.is_congested(link_to(peer))) node_.mutes.note_sent(peer);
 }
 
 void Receipts::receive(const Receipt& receipt, NodeId peer) {

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <type_traits>
+
 #include <mosaic/error.hpp>
 
 #include "runtime/objects/lifecycle.hpp"
@@ -63,6 +65,11 @@ void Transmitter::post_loaded(NodeId peer, const Carrier& item, const ArgumentOp
     });
     count_work(peer);
     node_.receipts.note_sent(peer, load);
+    // A reply was asked for, and may be what the congested end is waiting for.
+    if constexpr (!std::is_same_v<Carrier, Response>) {
+        if (node_.congestion.any()) [[unlikely]]
+            node_.mutes.note_sent(link_to(peer));
+    }
     empty_out(exported_);
     type.discard(node_, message);
 }

@@ -59,16 +59,13 @@ bool Collector::step(bool methods_ran) {
     if (halvings > 0) [[unlikely]]
         methods_allowed_ = static_cast<std::size_t>(
             std::ceil(static_cast<double>(methods_allowed_) / std::exp2(std::min(halvings, 64.0))));
-    if (!cycles_.is_outgrown()) {
-        rest_until_ = never;
-    } else if (methods_ran) {
+    if (!cycles_.is_outgrown() || now_ >= rest_until_) rest_until_ = never;
+    if (cycles_.is_outgrown() && methods_ran) {
         // Once they run singly, it is the rests that double.
         const int doublings =
             std::clamp(static_cast<int>(halvings) - halvings_to_single_methods, 0, most_doublings_of_rest);
         rest_until_ = now_ + (rest_time * (1 << doublings));
         node_.stats.add(Stat::mutator_waits);
-    } else if (now_ >= rest_until_) {
-        rest_until_ = never;
     }
     return cycles_.has_work() || node_.cluster_trace.has_work() || compactor_->is_running() ||
            node_.pages.has_condemned();

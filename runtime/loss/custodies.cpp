@@ -20,23 +20,20 @@ void Custodies::note_arrival(Message& request, NodeId peer) {
     const object& stream = hidden_argument<object>(request);
     if (!stream) return;
     tell_home(*IdAccess::header(stream), node_.options.id, true);
-    tell_left(*IdAccess::header(stream), peer);
+    tell_home(*IdAccess::header(stream), peer, false);
 }
 
 void Custodies::note_opened(const Header& stream) {
-    tell_home(stream, stream.origin, true);
-    tell_home(stream, stream.origin, true);
+    if (!node_.options.survives_loss) return;
+    Balance& balance = streams_[{stream.name(), stream.origin}];
+    ++balance.by_others;
+    ++balance.by_holder;
 }
 
-void Custodies::note_answered(const Header& stream) { tell_left(stream, node_.options.id); }
+void Custodies::note_answered(const Header& stream) { tell_home(stream, node_.options.id, false); }
 
 void Custodies::note_binding(const Header& stream, const Header& survivor) {
     if (!survivor.names_actor()) tell_home(survivor, stream.home, true);
-}
-
-void Custodies::tell_left(const Header& stream, NodeId holder) {
-    tell_home(stream, holder, false);
-    tell_home(stream, holder, false);
 }
 
 void Custodies::tell_home(const Header& stream, NodeId holder, bool begins) {
@@ -64,14 +61,16 @@ void Custodies::receive(const Custody& custody, NodeId peer) {
     Header& stream = peer == node_.options.id ? *node_.references.find_local(custody.stream)
                                               : node_.references.find_addressee(custody.stream, peer);
     if (stream.names_actor()) throw ProtocolError("it takes an actor for the reply to a request");
-    count(stream, custody.holder, custody.begins ? 1 : -1);
-}
-
-void Custodies::count(Header& stream, NodeId holder, int change) {
-    const auto entry = streams_.try_emplace({stream.name(), holder}).first;
-    const std::int64_t balance = entry->second += change;
-    if (balance == 0) streams_.erase(entry);
-    if (balance > 0 && node_.losses.has(holder)) fail_stream(stream, holder);
+    const auto entry = streams_.try_emplace({stream.name(), custody.holder}).first;
+    Balance& balance = entry->second;
+    if (custody.begins) {
+        ++(peer == custody.holder ? balance.by_holder : balance.by_others);
+    } else {
+        --balance.by_others;
+        --balance.by_holder;
+    }
+    if (balance.is_held() && is_lost) return fail_stream(stream, custody.holder);
+    if (balance.by_others == 0 && balance.by_holder == 0) streams_.erase(entry);
 }
 
 void Custodies::forget_stream(const Header& stream) noexcept {
@@ -94,7 +93,8 @@ void Custodies::note_loss(NodeId lost) {
     }
     for (const auto& [key, balance] : std::vector(streams_.begin(), streams_.end())) {
         const auto& [name, holder] = key;
-        if (holder == lost && balance > 0) fail_stream(*node_.references.find_local({name.key, name.origin}), lost);
+        if (holder == lost && balance.is_held())
+            fail_stream(*node_.references.find_local({name.key, name.origin}), lost);
     }
 }
 

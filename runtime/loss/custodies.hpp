@@ -34,17 +34,23 @@ public:
     void note_loss(NodeId lost);
 
 private:
+    /// Beginnings less ends, by who told of the beginning. Either may be lost, and all come in any order.
+    struct Balance {
+        std::int64_t by_others = 0;
+        std::int64_t by_holder = 0;
+
+        [[nodiscard]] bool is_held() const noexcept { return by_others > 0 || by_holder > 0; }
+    };
+
     void tell(NodeId keeper, const Custody& custody);
     void tell_home(const Header& stream, NodeId holder, bool begins);
-    void tell_left(const Header& stream, NodeId holder);
-    void count(Header& stream, NodeId holder, int change);
     void fail_stream(Header& stream, NodeId lost);
 
     Node& node_;
     /// Ticket and holder. All go when the response comes.
     std::set<std::pair<std::uint64_t, NodeId>> tickets_;
-    /// By stream and holder: beginnings less ends. They come from different nodes, and so in any order.
-    std::map<std::pair<Name, NodeId>, std::int64_t> streams_;
+    /// By stream and holder.
+    std::map<std::pair<Name, NodeId>, Balance> streams_;
 };
 
 }  // namespace mosaic::detail

@@ -21,12 +21,19 @@ void RemoteWatches::tell_moved(const Header& watcher, std::uint64_t number, cons
     node_.transmitter.post(watcher.home, moved);
 }
 
-void RemoteWatches::tell_ended(const Header& watcher, std::uint64_t number, bool is_notice) {
+void RemoteWatches::tell_ended(const Header& watcher, std::uint64_t number) {
     if (number == 0 || node_.teardown.has_begun()) return;
     if (watcher.home != node_.options.id) {
-        return node_.transmitter.post(watcher.home, WatchEnded{target_of(watcher), number, is_notice});
+        return node_.transmitter.post(watcher.home, WatchEnded{target_of(watcher), number, false});
     }
     watches_.erase({watcher.name(), number});
+}
+
+bool RemoteWatches::announce_notice(const Header& watcher, std::uint64_t number) {
+    if (number == 0) return true;
+    if (watcher.home == node_.options.id) return watches_.erase({watcher.name(), number}) != 0;
+    node_.transmitter.post(watcher.home, WatchEnded{target_of(watcher), number, true});
+    return true;
 }
 
 Header* RemoteWatches::find(const Name& watcher) const {
@@ -45,7 +52,7 @@ void RemoteWatches::receive(const WatchMoved& moved, NodeId peer) {
     const Name watched{moved.watched.key, moved.home, moved.watched.origin};
     // These come from several nodes, in any order. A route leads to ever smaller names, and then to an actor.
     const bool is_further = !watch.is_actor && (moved.is_actor || watched < watch.watched);
-    if (!is_further && !(watched == watch.watched && peer == watched.home)) return;
+    if (!is_further && (watched != watch.watched || peer != watched.home)) return;
     watch = {watched, moved.is_actor, peer, watch.is_doubted};
     if (node_.losses.has(watched.home)) notify(watcher, watches_.extract(entry).mapped(), watched.home);
 }
@@ -60,8 +67,9 @@ void RemoteWatches::receive(const WatchEnded& ended, NodeId peer) {
     }
 }
 
-void RemoteWatches::note_message(NodeId peer) {
-    if (const auto entry = noticed_.extract(peer)) watches_.erase(entry.mapped());
+bool RemoteWatches::is_repeated_notice(NodeId peer) {
+    const auto entry = noticed_.extract(peer);
+    return entry && watches_.erase(entry.mapped()) == 0;
 }
 
 void RemoteWatches::forget(const Header& watcher) noexcept {

@@ -22,14 +22,15 @@ public:
 
     // On any node: these let the watcher's node know.
     void tell_moved(const Header& watcher, std::uint64_t number, const Header& watched);
-    /// With `is_notice`, the notice must be the next message to that node.
-    void tell_ended(const Header& watcher, std::uint64_t number, bool is_notice = false);
+    void tell_ended(const Header& watcher, std::uint64_t number);
+    /// The notice must be the next message to that node. Returns false if a loss is known to have given it already.
+    [[nodiscard]] bool announce_notice(const Header& watcher, std::uint64_t number);
 
     /// These two throw `ProtocolError`.
     void receive(const WatchMoved& moved, NodeId peer);
     void receive(const WatchEnded& ended, NodeId peer);
-    /// For each message from `peer` to an actor that has entries.
-    void note_message(NodeId peer);
+    /// For each message from `peer` to an actor that has had entries: whether it is a notice that a loss has given.
+    [[nodiscard]] bool is_repeated_notice(NodeId peer);
 
     /// For an actor that is being reclaimed.
     void forget(const Header& watcher) noexcept;

@@ -27,7 +27,8 @@ public:
     /// Aligned to 8 bytes for as long as only multiples of 8 are consumed.
     [[nodiscard]] std::span<const std::byte> bytes() const noexcept { return {data_ + begin_, size()}; }
 
-    /// Room for `count` more bytes, of which `commit` keeps some.
+    /// Room for `count` more bytes, of which `commit` keeps some. It is aligned to 8 bytes for as long as only
+    /// multiples of 8 are committed, however many a socket has consumed.
     std::byte* prepare(std::size_t count) {
         if (count > capacity_ - end_) [[unlikely]]
             make_room(count);
@@ -54,6 +55,7 @@ public:
     }
 
 private:
+    static constexpr std::size_t alignment = 8;
     static constexpr std::size_t kept_capacity = std::size_t{4} << 20U;
 
     void swap(ByteBuffer& other) noexcept {
@@ -66,8 +68,10 @@ private:
     void make_room(std::size_t count) {
         // Sliding only what is no larger than the room it wins keeps the cost of a byte constant.
         if (begin_ > 0 && begin_ >= size()) {
-            std::memmove(data_, data_ + begin_, size());
-            end_ -= std::exchange(begin_, 0);
+            const std::size_t distance = begin_ - (begin_ % alignment);
+            std::memmove(data_ + begin_ - distance, data_ + begin_, size());
+            begin_ -= distance;
+            end_ -= distance;
             if (count <= capacity_ - end_) return;
         }
         const std::size_t capacity = std::max(end_ + count, 2 * capacity_);

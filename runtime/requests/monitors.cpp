@@ -104,8 +104,7 @@ void Monitors::notify(Header& watched, const std::string& reason) {
 }
 
 void Monitors::end_with_notice(Header& watched, Header& watcher, const Watch& watch, const std::string& reason) {
-    node_.remote_watches.tell_ended(watcher, watch.number, true);
-    send_notice(watched, watcher, *watch.down, reason);
+    if (node_.remote_watches.announce_notice(watcher, watch.number)) send_notice(watched, watcher, *watch.down, reason);
 }
 
 void Monitors::send_notice(Header& watched, Header& watcher, const MethodInfo& down, const std::string& reason) {

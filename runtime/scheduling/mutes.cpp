@@ -17,15 +17,21 @@ using Review = Envelope<std::uint64_t, NodeId>;
 void Mutes::run_watched(Message& message, int priority) {
     const bool is_builtin = message.method->role == Role::builtin;
     Header* const actor = is_builtin ? Activations::actor_continued_by(message) : message.target;
-    if (actor == nullptr) return message.method->run(node_, message);
     // A busy actor has a backlog for its messages, and only its continuation is set aside.
-    if (actor->muted && (is_builtin || actor->kind != Kind::busy)) return set_aside(*actor, message, priority);
+    if (actor != nullptr && actor->muted && (is_builtin || actor->kind != Kind::busy)) {
+        return set_aside(*actor, message, priority);
+    }
 
     begin_watch();
     message.method->run(node_, message);
     // Its header lasts until the next scheduler point, whatever its counter.
     const std::optional<Destination> congested = end_watch(actor);
-    if (!congested || actor->muted || actor->counter == 0 || !has_slots(*actor) || actor->kind == Kind::failed) return;
+    if (!congested) return;
+    if (actor == nullptr || actor->counter == 0) {
+        fed_by_newcomers_ = congested;
+        return;
+    }
+    if (actor->muted || !has_slots(*actor) || actor->kind == Kind::failed) return;
     actor->muted = true;
     muted_.emplace(actor->name(), Muted{actor});
     node_.congestion.add_waiter(*congested, actor->name());
@@ -33,22 +39,32 @@ void Mutes::run_watched(Message& message, int priority) {
 }
 
 void Mutes::begin_watch() noexcept {
+    is_watching_ = true;
     node_.queue.note_ends(ends_);
-    congested_link_.reset();
+    created_before_ = node_.stats.get(Stat::actors_created);
+    worst_.reset();
 }
 
-void Mutes::note_sent(NodeId peer) noexcept { congested_link_ = link_to(peer); }
+void Mutes::note_sent(const Destination& destination) {
+    const Congestion& congestion = node_.congestion;
+    if (worst_ == destination || !congestion.is_congested(destination)) return;
+    if (!worst_ || congestion.cost_of(destination) > congestion.cost_of(*worst_)) worst_ = destination;
+}
 
 std::optional<Destination> Mutes::end_watch(const Header* sender) {
-    std::optional<Destination> found;
-    if (congested_link_ && node_.congestion.is_congested(*congested_link_)) found = congested_link_;
     const Header* last = sender;
     node_.queue.for_each_since(ends_, [&](const Message& message) {
         if (message.method->role == Role::builtin || message.target == sender) return;
-        if (std::exchange(last, message.target) == message.target) return;
-        if (node_.congestion.is_congested(last->name())) found = last->name();
+        if (std::exchange(last, message.target) != message.target) note_sent(last->name());
     });
-    return found;
+    if (fed_by_newcomers_ && !node_.congestion.is_congested(*fed_by_newcomers_)) fed_by_newcomers_.reset();
+    const bool has_created = node_.stats.get(Stat::actors_created) != created_before_;
+    if (fed_by_newcomers_ && has_created && (sender == nullptr || sender->name() != *fed_by_newcomers_))
+        note_sent(*fed_by_newcomers_);
+
+    is_watching_ = false;
+    for (const Name& actor : std::exchange(deferred_lifts_, {})) lift(actor);
+    return worst_ && node_.congestion.is_congested(*worst_) ? worst_ : std::nullopt;
 }
 
 void Mutes::set_aside(Header& actor, Message& message, int priority) {
@@ -63,6 +79,7 @@ void Mutes::set_aside(Header& actor, Message& message, int priority) {
 
 void Mutes::lift(const Name& actor) {
     static constexpr MethodInfo review{run_review, nullptr, &Review::operations, "review", 0, no_class, Role::builtin};
+    if (is_watching_) return deferred_lifts_.push_back(actor);
     const auto entry = muted_.find(actor);
     if (entry == muted_.end()) return;
     const Muted muted = std::move(entry.value());
@@ -95,6 +112,7 @@ void Mutes::run_review(Core& core, Message& message) {
 }
 
 void Mutes::lift_all() {
+    is_watching_ = false;
     while (!muted_.empty()) lift(Name(muted_.begin()->first));
 }
 

@@ -28,10 +28,10 @@ public:
     /// Runs a message that has left the queue, or sets it aside. For while anything is congested.
     void run_watched(Message& message, int priority);
 
-    /// Between these two, the last congested destination that anything was sent to is noted.
+    /// Gives the most congested destination that anything was sent to between these two.
     void begin_watch() noexcept;
     std::optional<Destination> end_watch(const Header* sender);
-    void note_sent(NodeId peer) noexcept;
+    void note_sent(const Destination& destination);
 
     void lift(const Name& actor);
     /// For an actor that is being reclaimed, and so has no messages.
@@ -52,8 +52,17 @@ private:
 
     Node& node_;
     tsl::robin_map<Name, Muted, HashByName> muted_;
+    /// What an actor has sent to that could not be muted, as it was being constructed or was at its end. While that is
+    /// congested, creating an actor counts as sending to it.
+    std::optional<Destination> fed_by_newcomers_;
+
+    // The watch.
+    bool is_watching_ = false;
     RunQueue::Ends ends_{};
-    std::optional<Destination> congested_link_;
+    std::uint64_t created_before_ = 0;
+    std::optional<Destination> worst_;
+    /// Their messages would pass for new ones.
+    std::vector<Name> deferred_lifts_;
 };
 
 }  // namespace mosaic::detail

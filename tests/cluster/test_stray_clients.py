@@ -1,5 +1,6 @@
 """Clients that reach a node's port by mistake."""
 import random
+import select
 import socket
 import struct
 from contextlib import suppress
@@ -7,7 +8,7 @@ from contextlib import suppress
 from cluster.harness import HandStartedTest, read_error_line
 from cluster.inspection import listening_addresses
 from support.command import Process
-from support.processes import DEADLINE_S
+from support.processes import DEADLINE_S, wait_until
 
 
 def frame_header(words: int) -> bytes:
@@ -43,6 +44,18 @@ class StrayClients(HandStartedTest):
                     self.assert_hangs_up(client)
                     self.assertIn(f"node {number} refused a connection from 127.0.0.1: {cause}", read_error_line(node))
         self.assert_ends_well(cluster)
+
+    def test_a_plain_handshake_cannot_be_relayed(self) -> None:
+        coordinator = self.start_node(0)
+        wait_until(lambda: listening_addresses(coordinator.pid), "node 0 listens")
+        relay = self.enterContext(socket.create_server(("127.0.0.1", 0)))
+        relay.settimeout(DEADLINE_S)
+        dialer = self.start_node(1, MOSAIC_COORDINATOR=f"127.0.0.1:{relay.getsockname()[1]}")
+        near, far = self.enterContext(relay.accept()[0]), self.connect(coordinator)
+        with suppress(ConnectionError):
+            while ((ready := select.select([near, far], [], [], DEADLINE_S)[0]) and (passed := ready[0].recv(4096))):
+                (far if ready[0] is near else near).sendall(passed)
+        self.assertIn("a proxy on loopback needs --tls always", self.finish(dialer, 3).stderr)
 
     def test_a_client_that_leaves_in_the_middle_of_a_frame(self) -> None:
         cluster = self.start_cluster("one")

@@ -31,7 +31,7 @@ std::string errors_of(const Files& files) { return translate_all(files).diagnost
 
 TEST(Imports, ComeOnceEachAndRelativeToTheImporter) {
     const Translation result = translate_all({
-        {"a.mos", "int first; import \"lib/b.mos\"; import \"lib/../c.mos\"; int last;"},
+        {"a.mos", R"(int first; import "lib/b.mos"; import "lib/../c.mos"; int last;)"},
         {"lib/b.mos", "import \"../c.mos\";\nactor B {};"},
         {"c.mos", "actor C {}; int middle;"},
     });

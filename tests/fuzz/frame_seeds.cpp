@@ -23,7 +23,7 @@ std::vector<std::byte> seed_for(const Scene& scene, std::mt19937& random) {
     for (std::byte& byte : decisions) byte = static_cast<std::byte>(random());
     if (scene.approach == Approach::items) return decisions;
 
-    Rig rig(scene.here, scene.least_weight ? 2 : Rig::usual_weight, scene.check_leaks);
+    Rig rig(scene.options(), no_timeout);
     rig.prime();
     const Place place{"memory", 1, 0};
     ByteBuffer frames;
@@ -53,7 +53,7 @@ int main(int count, char** words) {
     if (count != 2) return 2;
     std::filesystem::create_directories(words[1]);
     std::mt19937 random;
-    for (unsigned number = 0; number < 2 * Scene::count; ++number) {
+    for (unsigned number = 0; number < Scene::count; ++number) {
         const auto first_byte = static_cast<std::uint8_t>(number);
         const std::vector<std::byte> seed = seed_for(Scene::of(first_byte), random);
         std::ofstream file(fmt::format("{}/seed-{}", words[1], number), std::ios::binary);

@@ -14,7 +14,8 @@ using mosaic::testing::require;
 void check_promises(Rig& rig) {
     for (const MemoryWire* const link : rig.links) {
         if (link == nullptr) continue;
-        require(!link->is_closed || !rig.member.is_running(), "the program does not run on without a link");
+        require(!link->is_closed || !rig.member.is_running() || rig.node.options.survives_loss,
+                "the program does not run on without a link, unless it is asked to");
         require(link->last<Refusal>() == nullptr || !link->refusal().empty(), "a refusal has a reason, and closes");
     }
     if (rig.node.teardown.has_begun()) return;
@@ -62,7 +63,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     using namespace mosaic::detail;
     Choices choices(std::as_bytes(std::span(data, size)));
     const Scene scene = Scene::of(choices.below(Scene::count));
-    Rig rig(scene.here, scene.least_weight ? 2 : Rig::usual_weight, scene.check_leaks);
+    Rig rig(scene.options(), no_timeout);
     play(rig, choices, scene);
     check_promises(rig);
     return 0;

@@ -158,6 +158,7 @@ Call Impostor::pick(As<Call>) {
         add_parts("i");
         payload_.add(choices_.rarely() ? choices_.below(32) : method_number("down"));
         add_parts("b");
+        payload_.add(std::uint64_t{choices_.below(4)});
     }
     if (choices_.rarely()) call.method = choices_.below(32);
     call.priority =

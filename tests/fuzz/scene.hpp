@@ -3,7 +3,7 @@
 
 #include <cstdint>
 
-#include <mosaic/detail/name.hpp>
+#include "tests/protocol/rig.hpp"
 
 namespace mosaic::detail {
 
@@ -22,12 +22,21 @@ struct Scene {
     bool check_leaks = false;
     /// Whether raw bytes come a few at a time.
     bool trickles = false;
+    bool survives_loss = false;
 
     static Scene of(std::uint8_t byte) {
         const auto bit = [&](unsigned place) { return ((byte >> place) & 1U) != 0; };
-        return {static_cast<Approach>(byte & 3U), static_cast<NodeId>(bit(2)), bit(3), bit(4), bit(5), bit(6)};
+        return {static_cast<Approach>(byte & 3U), static_cast<NodeId>(bit(2)), bit(3), bit(4), bit(5), bit(6), bit(7)};
     }
-    static constexpr std::uint8_t count = 128;
+
+    [[nodiscard]] NodeOptions options() const {
+        NodeOptions given{.id = here, .nodes = Rig::nodes, .export_weight = least_weight ? 2 : Rig::usual_weight};
+        given.check_leaks = check_leaks;
+        given.survives_loss = survives_loss;
+        return given;
+    }
+
+    static constexpr unsigned count = 256;
 };
 
 }  // namespace mosaic::detail

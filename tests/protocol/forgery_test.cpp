@@ -179,9 +179,11 @@ TEST_F(Forgery, RequestsAndMonitors) {
     refuses_call("nowhere to go", identify_method_index, Payload::of(std::uint64_t{0}, guest));
     refuses_call("nowhere to go", identify_method_index, Payload::of(std::uint64_t{1}, Rig::nodes));
     refuses_call("never made", identify_method_index, Payload::of(std::uint64_t{1}, NodeId{1}));
-    refuses_call("without a watcher", monitor_method_index, Payload::of(WireId{}, method_number("down"), true));
+    refuses_call("without a watcher", monitor_method_index,
+                 Payload::of(WireId{}, method_number("down"), true, std::uint64_t{0}));
     for (const std::uint32_t method : {forget.method, constructor.method, 1000U}) {
-        refuses_call("cannot take the notice", monitor_method_index, Payload::of(Rig::guest_actor(1), method, true));
+        refuses_call("cannot take the notice", monitor_method_index,
+                     Payload::of(Rig::guest_actor(1), method, true, std::uint64_t{0}));
     }
 }
 
@@ -204,6 +206,19 @@ TEST_F(Forgery, ASecondGrantForOnePin) {
     ASSERT_NE(rig->links[guest]->last<Release>(), nullptr);
     EXPECT_TRUE(*rig->links[guest]->last<Release>() == (Release{{77, guest}, 1}));
     refuses("grants weight that nobody asked for", Grant{{9, guest}});
+}
+
+TEST_F(Forgery, TracesLossesAndReceipts) {
+    refuses("gives orders for a trace", Signal{Cue::sweep, 0});
+    refuses("for the leader of a trace", Signal{Cue::calm, 0});
+    refuses("a loss that node 0 cannot have declared", Lost{guest, 0}, {}, 0);
+    refuses("claims weight out of turn", Claim{rig->actor, 1});
+    refuses("claims weight out of turn", Claimed{});
+    refuses("where a request is, unasked", Custody{rig->stream, 0, guest, true});
+    refuses("one that cannot exist", WatchMoved{rig->actor, 1, {1, 0}, Rig::nodes, true});
+    refuses("a receipt for more than it was sent", Receipt{std::uint64_t{1} << 40U});
+    renew(0);
+    refuses("an order that it was not given", Signal{Cue::calm, 0});
 }
 
 TEST_F(Forgery, StagesOfTheEnd) {

@@ -38,6 +38,15 @@ TEST(Heartbeats, GoOutOnEveryLinkAndKeepItUp) {
     }
 }
 
+TEST(Heartbeats, WithoutATimeoutADialToAMemberWaitsForEver) {
+    Rig rig(1);
+    rig.send(rig.link(0), Directory{{{"memory", 1, 0}, {"memory", 1, 0}, {"memory", 1, 0}}});
+    rig.member.mesh().dial(guest);
+    rig.wait(3 * handshake_timeout);
+    EXPECT_TRUE(rig.member.is_running());
+    EXPECT_FALSE(rig.wires.back()->is_closed);
+}
+
 TEST(Heartbeats, SilenceLosesALinkAfterTheTimeoutAndNoSooner) {
     Rig rig = watchful_rig(0);
     rig.prime();

@@ -24,7 +24,8 @@ std::optional<std::string_view> find_corruption(const Node& node) {
         if (!header.is_proxy()) return;
         ++proxies;
         check(header.counter < weight_unit, "only a home counts weight");
-        check(header.import->weight != 0 || header.import->acquiring, "a proxy has weight or has asked for it");
+        check(header.import->weight != 0 || header.import->acquiring || node.losses.has(header.home),
+              "a proxy has weight or has asked for it");
     });
     for (const auto& [header, count] : references) {
         check(header->kind != Kind::vacant && header->counter % weight_unit >= count, "every reference is counted");

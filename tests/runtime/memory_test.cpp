@@ -114,5 +114,16 @@ TEST(ByteBuffer, KeepsItsBytesWhileItSlidesAndGrows) {
     }
 }
 
+TEST(ByteBufferTest, RoomStaysAlignedAfterAnyNumberOfBytesIsConsumed) {
+    for (std::size_t consumed = 41; consumed < 64; ++consumed) {
+        ByteBuffer buffer;
+        std::memset(buffer.prepare(64), 7, 64);
+        buffer.commit(64);
+        buffer.consume(consumed);
+        EXPECT_EQ(reinterpret_cast<std::uintptr_t>(buffer.prepare(8)) % 8, 0U) << consumed;
+        EXPECT_EQ(std::ranges::count(buffer.bytes(), std::byte{7}), 64 - static_cast<int>(consumed));
+    }
+}
+
 }  // namespace
 }  // namespace mosaic::detail

@@ -173,6 +173,7 @@ private:
     void expect_ready(Tag actor, const std::vector<Tag>& carried);
 
     // oracle_graph.cpp
+    [[nodiscard]] std::vector<Tag> vertices() const;
     [[nodiscard]] Graph graph(Sureness sureness) const;
     [[nodiscard]] std::vector<Tag> roots(Sureness sureness) const;
 

@@ -10,15 +10,19 @@ std::size_t at(Tag tag) { return static_cast<std::size_t>(tag); }
 
 }  // namespace
 
-Oracle::Graph Oracle::graph(Sureness sureness) const {
-    Graph result{std::vector<Tag>(objects_.size()), std::vector<std::vector<Edge>>(objects_.size()), {}};
+std::vector<Tag> Oracle::vertices() const {
+    std::vector<Tag> vertex_of(objects_.size());
     std::vector<Tag> first_stream(objects_.size(), no_tag);
     for (Tag tag = 0; at(tag) < objects_.size(); ++tag) {
         Tag& first = first_stream[at(object(tag).leader)];
         if (!is_actor(tag) && first == no_tag) first = tag;
-        result.vertex_of[at(tag)] = is_actor(tag) ? tag : first;
+        vertex_of[at(tag)] = is_actor(tag) ? tag : first;
     }
+    return vertex_of;
+}
 
+Oracle::Graph Oracle::graph(Sureness sureness) const {
+    Graph result{vertices(), std::vector<std::vector<Edge>>(objects_.size()), {}};
     const auto add = [&](Tag holder, Tag held, bool hidden = false) {
         result.edges[at(result.vertex_of[at(holder)])].push_back({result.vertex_of[at(held)], !hidden});
     };

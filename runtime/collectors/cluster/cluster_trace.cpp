@@ -12,6 +12,8 @@ namespace {
 constexpr std::size_t units_per_shade = 4;
 
 constexpr Duration least_patience = std::chrono::milliseconds(250);
+/// Methods cannot rest without end for a trace that moves, however long its chains are.
+constexpr int patiences_while_moving = 40;
 constexpr unsigned most_doublings = 6;
 
 }  // namespace
@@ -75,6 +77,7 @@ void ClusterTrace::obey(const Signal& order) {
         round_ = order.round;
         stage_ = Stage::counting;
         duty_ = Duty::census;
+        outgrown_since_ = never;
         marks_arrivals_ = true;
         node_.trace_trigger.note_trace_began();
         return node_.collector.cycles().begin_cluster_pass(order.cue == Cue::begin_survey);
@@ -116,7 +119,10 @@ void ClusterTrace::withdraw() {
 void ClusterTrace::withdraw_if_stalled(Instant now) {
     if (stage_ == Stage::outside || stage_ == Stage::withdrawn) return;
     if (has_work() || node_.collector.cycles().has_work()) heard_at_ = now;
-    if (!node_.pace.force_withdrawal && now - heard_at_ < least_patience * (1U << doublings_)) return;
+    outgrown_since_ = std::min(outgrown_since_, now);
+    const Duration patience = least_patience * (1U << doublings_);
+    const bool is_tolerable = now - heard_at_ < patience && now - outgrown_since_ < patiences_while_moving * patience;
+    if (is_tolerable && !node_.pace.force_withdrawal) return;
     doublings_ = std::min(doublings_ + 1, most_doublings);
     withdraw();
 }

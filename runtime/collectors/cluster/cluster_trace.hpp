@@ -60,6 +60,7 @@ private:
     bool marks_arrivals_ = false;
     /// When the trace was last seen to move.
     Instant heard_at_{};
+    Instant outgrown_since_ = never;
     /// Each withdrawal doubles its patience, and each trace that is completed halves it.
     unsigned doublings_ = 0;
     std::deque<Target> shaded_by_peers_;
