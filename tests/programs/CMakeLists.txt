@@ -5,6 +5,8 @@ file(GLOB_RECURSE programs CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}
 set(check ${Python3_EXECUTABLE} ${CMAKE_CURRENT_SOURCE_DIR}/check)
 if(MOSAIC_SANITIZE)
     list(APPEND check --skip-heavy)
+    # They take minutes to build with instrumentation, and use nothing that the smaller programs do not.
+    list(FILTER programs EXCLUDE REGEX "/savina/")
 else()
     list(APPEND check --every-collector)
 endif()

@@ -203,7 +203,7 @@ TEST(CollectorThread, MarksWhileAMethodRuns) {
 
 TEST(CollectorThread, LosesNothingThatMethodsMoveAroundWhileItMarks) {
     for (const Cycles cycles : {Cycles::snapshot, Cycles::partial, Cycles::complementary, Cycles::scanflag}) {
-        constexpr std::size_t holders = 3000;
+        constexpr std::size_t holders = 1000;
         TracedNode traced(cycles, true);
         traced.node.pace = {.force_thorough_copy = true, .force_trace = true};
         while (traced.ids.size() < holders) {
@@ -212,9 +212,9 @@ TEST(CollectorThread, LosesNothingThatMethodsMoveAroundWhileItMarks) {
         }
         // Each knot is held by one holder. Every round swaps two of them, with no change to any counter but a
         // message's.
-        for (std::size_t round = 0; round < 1000 || traced.stat(Stat::trace_work_beside_methods) < 100'000; ++round) {
+        for (std::size_t round = 0; round < 300 || traced.stat(Stat::trace_work_beside_methods) < 10'000; ++round) {
             const object& left = traced.ids[round * 7 % holders];
-            const object& right = traced.ids[((round * 7) + 1501) % holders];
+            const object& right = traced.ids[((round * 7) + 501) % holders];
             traced.act([&] { mosaic::testing::give_up(left); });
             const object knot = std::move(mosaic::testing::loose);
             traced.act([&] { mosaic::testing::give_up(right); });

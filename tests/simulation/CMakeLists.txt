@@ -11,8 +11,8 @@ set_target_properties(sweep PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_
 
 # Fixed seeds, in two halves that run side by side. Instrumented code is much slower.
 if(MOSAIC_SANITIZE)
-    set(ranges "1 100" "101 200")
-    set(threaded_seeds 60)
+    set(ranges "1 50" "51 100")
+    set(threaded_seeds 40)
 else()
     set(ranges "1 4000" "4001 8000")
     set(threaded_seeds 400)
@@ -27,3 +27,8 @@ add_test(NAME simulation/collector_threads COMMAND sweep 1 ${threaded_seeds} --t
 set_tests_properties(simulation/collector_threads PROPERTIES TIMEOUT 600 ENVIRONMENT ASAN_OPTIONS=abort_on_error=1)
 
 mosaic_unit_test(simulation_test SOURCES simulation_test.cpp LIBRARIES workload rapidcheck)
+# Only the libraries need to be fast.
+target_compile_options(simulation_test PRIVATE -O0)
+if(MOSAIC_SANITIZE)
+    target_compile_definitions(simulation_test PRIVATE MOSAIC_SANITIZED)
+endif()

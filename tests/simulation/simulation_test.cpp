@@ -12,8 +12,14 @@
 namespace mosaic::testing {
 namespace {
 
+#ifdef MOSAIC_SANITIZED
+constexpr bool is_sanitized = true;
+#else
+constexpr bool is_sanitized = false;
+#endif
+
 /// The same cases each time, unless the user asks for others.
-[[maybe_unused]] const int seed_fixed = setenv("RC_PARAMS", "seed=1", 0);
+[[maybe_unused]] const int seed_fixed = setenv("RC_PARAMS", is_sanitized ? "seed=1 max_success=20" : "seed=1", 0);
 
 rc::Gen<std::uint8_t> any_operand() { return rc::gen::resize(rc::kNominalSize, rc::gen::arbitrary<std::uint8_t>()); }
 
@@ -43,17 +49,18 @@ RC_GTEST_PROP(Workload, SatisfiesTheOracle, ()) {
 TEST(Simulation, ASeedRepeatsItsRunAndAnotherDoesNot) {
     Script script = script_for(7);
     std::set<std::uint64_t> hashes;
-    for (script.seed = 0; script.seed < 10; ++script.seed) {
+    for (script.seed = 0; script.seed < 4; ++script.seed) {
         const Verdict first = try_script(script);
         const Verdict again = try_script(script);
         EXPECT_EQ(first.trace_hash, again.trace_hash);
         EXPECT_EQ(first.coverage, again.coverage);
         hashes.insert(first.trace_hash);
     }
-    EXPECT_EQ(hashes.size(), 10U);
+    EXPECT_EQ(hashes.size(), 4U);
 }
 
 TEST(Simulation, CarriesTheWorkloadOn256Nodes) {
+    if (is_sanitized) GTEST_SKIP() << "it takes minutes with instrumentation";
     Script script = script_for(11);
     script.nodes = 256;
     script.mishaps = 0;

@@ -69,12 +69,13 @@ inline constexpr bool implements =
 
 /// The left side and attributes of a send.
 struct SendRoute {
-    /// A copy, since the arguments are evaluated later and may move from the ID or assign to it.
-    object target;
+    /// A copy, since the arguments are evaluated later and may move from the ID or assign to it. A route is used
+    /// once, and its message takes the copy over.
+    mutable object target;
     SendOptions options;
 
     template <class... Given>
-    void operator()(const MethodInfo& method, Given&&... arguments) const {
+    [[gnu::always_inline]] void operator()(const MethodInfo& method, Given&&... arguments) const {
         if constexpr ((is_sendable<Given> && ...)) send(method, target, options, std::forward<Given>(arguments)...);
     }
 };

@@ -105,7 +105,9 @@ public:
 
 private:
     Level& occupy(int priority) noexcept {
-        occupancy_ |= std::uint64_t{1} << level_of(priority);
+        // Mostly it is set, and the scheduler's next read would have to wait for the store.
+        const std::uint64_t bit = std::uint64_t{1} << level_of(priority);
+        if ((occupancy_ & bit) == 0) occupancy_ |= bit;
         return levels_[level_of(priority)];
     }
 

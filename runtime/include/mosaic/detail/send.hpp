@@ -52,17 +52,19 @@ inline void enqueue(Core& core, Header& actor, Message& message, int priority) n
     core.queue.push_back(priority, message);
 }
 
-/// Each argument must have its parameter's type, apart from references and const.
+/// Each argument must have its parameter's type, apart from references and const. The message may take over the count
+/// of `id`. It is inlined so that the priority's checks and its queue are constants.
 template <class... Given>
-void send(const MethodInfo& method, const object& id, const SendOptions& options, Given&&... arguments) {
+[[gnu::always_inline]] inline void send(const MethodInfo& method, object& id, const SendOptions& options,
+                                        Given&&... arguments) {
     Core& core = core_for_sending(method, options.priority);
-    // Read first, as the ID may also be an argument that moves into the message.
     Header& target = target_for_sending(method, id);
+    const auto priority = static_cast<int>(options.priority);
     Message& message = Envelope<Given...>::make(core, std::forward<Given>(arguments)...);
     message.method = &method;
-    const auto priority = static_cast<int>(options.priority);
     if (target.kind == Kind::actor) [[likely]] {
-        enqueue(core, target, message, priority);
+        message.target = IdAccess::detach(id);
+        core.queue.push_back(priority, message);
         core.local_messages.add(1);
     } else {
         send_indirectly(core, target, message, priority);
