@@ -2,9 +2,10 @@
 
 #include <algorithm>
 #include <chrono>
-#include <csignal>
 #include <ctime>
 #include <utility>
+
+#include "runtime/background_thread.hpp"
 
 namespace mosaic::detail {
 namespace {
@@ -25,13 +26,7 @@ void wait_for(sem_t& alarm, std::chrono::nanoseconds nap) {
 
 StandIn::StandIn(std::function<bool()> tend) : tend_(std::move(tend)) {
     sem_init(&alarm_, 0, 0);
-    // The program's signals belong to the thread that runs its methods.
-    sigset_t all;
-    sigset_t before;
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &before);
-    thread_ = std::thread([this] { run(); });
-    pthread_sigmask(SIG_SETMASK, &before, nullptr);
+    thread_ = start_background_thread([this] { run(); });
 }
 
 StandIn::~StandIn() {

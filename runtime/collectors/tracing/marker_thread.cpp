@@ -1,7 +1,8 @@
 #include "runtime/collectors/tracing/marker_thread.hpp"
 
-#include <csignal>
 #include <utility>
+
+#include "runtime/background_thread.hpp"
 
 namespace mosaic::detail {
 namespace {
@@ -24,13 +25,7 @@ bool try_to_take(std::atomic<bool>& is_taken) noexcept {
 
 MarkerThread::MarkerThread(Host& clock, Statistics& stats, std::function<bool(Budget&)> work)
     : clock_(clock), stats_(stats), work_(std::move(work)) {
-    // The program's signals belong to the thread that runs its methods.
-    sigset_t all;
-    sigset_t before;
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &before);
-    thread_ = std::thread([this] { run(); });
-    pthread_sigmask(SIG_SETMASK, &before, nullptr);
+    thread_ = start_background_thread([this] { run(); });
 }
 
 MarkerThread::~MarkerThread() {
