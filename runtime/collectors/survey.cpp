@@ -47,6 +47,7 @@ void Survey::consider(Question question, Inquiries::Callback answer) {
 }
 
 void Survey::do_chores() {
+    node_.nursery.release_early_starters();
     if (node_.reclaimer.has_work()) return;
     for (Inquiries::Callback& answer : std::exchange(chores_, {})) {
         const bool progressed =

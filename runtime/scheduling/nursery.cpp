@@ -1,6 +1,7 @@
 #include "runtime/scheduling/nursery.hpp"
 
 #include <algorithm>
+#include <span>
 
 #include <mosaic/detail/send.hpp>
 
@@ -15,7 +16,7 @@ constexpr std::size_t descents_per_oldest = 256;
 
 }  // namespace
 
-Header& Nursery::Bed::pick() noexcept {
+Header* Nursery::Bed::pick() noexcept {
     // Siblings start in the order of their creation.
     const bool descending = fresh != 0 && waiting.size() - bottom > fresh;
     std::reverse(waiting.end() - static_cast<std::ptrdiff_t>(std::exchange(fresh, 0)), waiting.end());
@@ -34,7 +35,27 @@ Header& Nursery::Bed::pick() noexcept {
         empty_out(waiting);
         bottom = 0;
     }
-    return *picked;
+    return picked;
+}
+
+void Nursery::Bed::release_early_starters() noexcept {
+    if (std::exchange(early_starters, 0) == 0) return;
+    for (Header*& entry : std::span(waiting).subspan(bottom)) {
+        if (entry != nullptr && entry->kind != Kind::newborn) release(*std::exchange(entry, nullptr));
+    }
+}
+
+void Nursery::construct_early(Header& newborn) {
+    Bed& bed = *beds_[level_of(static_cast<int>(newborn.buffer.oldest().parked.priority))];
+    construct(newborn, false);
+    // In proportion to the bed, so that each costs constant time.
+    if (++bed.early_starters > (bed.waiting.size() - bed.bottom) / 4) bed.release_early_starters();
+}
+
+void Nursery::release_early_starters() noexcept {
+    for (const std::unique_ptr<Bed>& bed : beds_) {
+        if (bed) bed->release_early_starters();
+    }
 }
 
 Nursery::Bed& Nursery::bed_for(int priority) {
@@ -77,7 +98,7 @@ void Nursery::take_turn(Core& core, Message& message) {
     auto& bed = static_cast<Bed&>(message);
     // A turn starts as many actors as were waiting when it began, so the nursery and the queue keep pace.
     if (bed.left_in_turn == 0) bed.left_in_turn = bed.waiting.size() - bed.bottom;
-    Header& actor = bed.pick();
+    Header* const actor = bed.pick();
     if (bed.waiting.empty()) {
         bed.left_in_turn = 0;
     } else if (--bed.left_in_turn != 0) {
@@ -85,8 +106,9 @@ void Nursery::take_turn(Core& core, Message& message) {
     } else {
         core.queue.push_back(bed.priority, bed);
     }
-    if (actor.kind == Kind::newborn) node_of(core).nursery.construct(actor, true);
-    release(actor);
+    if (actor == nullptr) return;
+    if (actor->kind == Kind::newborn) node_of(core).nursery.construct(*actor, true);
+    release(*actor);
 }
 
 void Nursery::construct(Header& newborn, bool in_turn) {

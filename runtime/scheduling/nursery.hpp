@@ -29,15 +29,19 @@ public:
     void hold(Header& newborn, Message& message, int priority) noexcept;
 
     /// Runs the constructor out of turn.
-    void construct_early(Header& newborn) { construct(newborn, false); }
+    void construct_early(Header& newborn);
+    /// Gives up its counts of those, as their turns may be long in coming.
+    void release_early_starters() noexcept;
 
     [[nodiscard]] std::size_t size() const noexcept { return size_; }
 
 private:
     /// The newborns of one priority. As a message, it is in the run queue whenever it has any.
     struct Bed : Message {
-        /// A stack from `bottom` up. An entry that was constructed early stays until it is picked.
+        /// A stack from `bottom` up. An entry that was constructed early is null once it has been released.
         std::vector<Header*> waiting;
+        /// How many were constructed early since the last release.
+        std::size_t early_starters = 0;
         std::size_t bottom = 0;
         /// How many were added since the last pick.
         std::size_t fresh = 0;
@@ -45,7 +49,8 @@ private:
         std::size_t descents = 0;
         int priority = 0;
 
-        Header& pick() noexcept;
+        Header* pick() noexcept;
+        void release_early_starters() noexcept;
     };
 
     static void take_turn(Core& core, Message& message);

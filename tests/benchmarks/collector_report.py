@@ -83,7 +83,7 @@ class Comparison:
                   "set logscale x; set grid; set xlabel 'live actors'; set format x '%.0s%c'; unset key\n"
                   + panel("I: time saved over stop", self.improvement)
                   + panel("r: collecting time over that of stop", self.cost_ratio)
-                  + "set logscale y; set key at screen 0.5,0.02 center bottom maxrows 2\n"
+                  + "set logscale y; set key at screen 0.5,0.02 center bottom maxrows 3\n"
                   + panel("longest gap, ms of CPU time",
                           lambda each, live: self.middle(each, live, lambda trial: trial.longest_gap * 1e3)))
         drawn = subprocess.run(["gnuplot"], input=script.encode(), stdout=subprocess.PIPE, check=True)
