@@ -9,6 +9,7 @@ set_target_properties(mosaic_command PROPERTIES UNITY_BUILD ${MOSAIC_UNITY} UNIT
 
 add_executable(mosaic builder.cpp command_line.cpp main.cpp ${CMAKE_CURRENT_BINARY_DIR}/toolchain.cpp)
 target_link_libraries(mosaic PRIVATE mosaic_command mosaic_compiler CLI11::CLI11)
+target_compile_definitions(mosaic PRIVATE MOSAIC_VERSION="${PROJECT_VERSION}")
 set_target_properties(mosaic PROPERTIES UNITY_BUILD ${MOSAIC_UNITY})
 # The command is of no use without what it links programs against.
 add_dependencies(mosaic ${runtime_targets})

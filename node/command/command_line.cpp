@@ -149,6 +149,7 @@ std::optional<Request> parse_command_line(std::span<const std::string> words) {
 
     CLI::App app("Builds and runs programs in mosaic, a distributed actor language.", "mosaic");
     app.require_subcommand(1);
+    app.set_version_flag("--version", "mosaic " MOSAIC_VERSION, "Print the version and exit");
     app.get_formatter()->column_width(26);
     app.get_formatter()->label("SUBCOMMAND", "COMMAND");
     app.get_formatter()->label("Positionals", "Arguments");

@@ -31,7 +31,7 @@ struct Request {
     std::filesystem::path output;
 };
 
-/// `words` leaves out the command's own name. Returns nothing if it printed the help. Throws UsageError.
+/// `words` leaves out the command's own name. Returns nothing if it printed the help or the version. Throws UsageError.
 std::optional<Request> parse_command_line(std::span<const std::string> words);
 
 }  // namespace mosaic::detail::command

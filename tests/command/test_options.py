@@ -12,6 +12,10 @@ class Help(CommandTest):
         for part in ("run ", "build ", "translate ", "Exit status"):
             self.assertIn(part, text)
 
+    def test_the_version_is_the_project_s(self) -> None:
+        versions = re.findall(r"project\(mosaic\s+VERSION (\S+)", (ROOT / "CMakeLists.txt").read_text(encoding="utf-8"))
+        self.assertEqual([self.mosaic("--version").stdout], [f"mosaic {version}\n" for version in versions])
+
     def test_every_option_is_documented(self) -> None:
         text = "".join(self.mosaic(command, "--help").stdout for command in ("run", "build", "translate"))
         options = set(re.findall(r"--[a-z-]+", text))
