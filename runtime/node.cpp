@@ -97,7 +97,7 @@ void Node::fail(std::string_view text) {
     host.report(text);
 }
 
-StatSnapshot Node::snapshot() const noexcept {
+StatSnapshot Node::snapshot() const {
     StatSnapshot figures = stats.snapshot();
     figures[StatLayout::of(Stat::messages_local)] = local_messages.get();
     return figures;

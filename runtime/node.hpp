@@ -83,13 +83,13 @@ public:
     /// Whether no method will run here until something is received, a trace finds garbage or a mute ends.
     [[nodiscard]] bool is_quiet() noexcept { return is_idle() && timers.empty() && !trace_leader.is_leading(); }
 
-    [[nodiscard]] StatSnapshot snapshot() const noexcept;
+    [[nodiscard]] StatSnapshot snapshot() const;
 
     const Program& program;
     const NodeOptions options;
     Host& host;
     Pace pace;
-    Statistics stats;
+    Statistics stats{program.classes.size(), options.nodes};
     /// Ends the current run of methods early, after the one in progress.
     std::atomic<bool> interrupted = false;
     bool failed = false;

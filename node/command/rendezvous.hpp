@@ -15,6 +15,8 @@ public:
     /// Adds to a node's invocation the variables and descriptors that lead it to the others.
     void introduce(int node, Invocation& invocation) const;
 
+    [[nodiscard]] const Descriptor& secret() const noexcept { return secret_; }
+
 private:
     /// Listening before any node starts, so that no other process can take the port and no node has to dial twice.
     Descriptor listener_;

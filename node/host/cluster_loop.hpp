@@ -32,6 +32,9 @@ public:
     /// From a method: has the cluster end, and calls the `AbruptEnd`.
     void exit(int status);
 
+    /// Has an idle node take a step. Any thread may call it.
+    void wake() { transport_.wake(); }
+
     [[nodiscard]] const std::vector<std::optional<StatSnapshot>>& reports() const noexcept { return member_.reports(); }
 
 private:

@@ -6,6 +6,7 @@
 
 #include <asio/io_context.hpp>
 #include <asio/ip/tcp.hpp>
+#include <asio/post.hpp>
 #include <asio/steady_timer.hpp>
 #include <stdexcept>
 #include <system_error>
@@ -109,5 +110,9 @@ bool TcpTransport::poll() {
 bool TcpTransport::poll_once() { return sockets_->io.poll_one() != 0; }
 
 void TcpTransport::wait(Duration longest) { sockets_->io.run_one_for(longest); }
+
+void TcpTransport::wake() {
+    asio::post(sockets_->io, [] {});
+}
 
 }  // namespace mosaic::detail

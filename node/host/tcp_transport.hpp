@@ -28,6 +28,8 @@ public:
     bool poll_once();
     /// Sleeps until something has been handled, or for `longest`.
     void wait(Duration longest);
+    /// Ends the `wait` under way, or else the next. Any thread may call it at any time.
+    void wake();
 
 private:
     struct Sockets;

@@ -58,15 +58,16 @@ void Member::send_output() {
     node_.outbox.drain([&](NodeId peer, const BatchView& batch) {
         if (!is_running()) return;
         if (tap != nullptr) tap->on_sent(node_.options.id, peer, batch);
-        mesh_.send(peer, batch);
+        node_.stats.note_sent(peer, batch.items.size(), mesh_.send(peer, batch));
     });
 }
 
 void Member::deliver() {
     if (!has_input()) return;
     for (const NodeId peer : std::exchange(newly_expelled_, {})) node_.lose(peer);
-    mesh_.deliver([&](NodeId peer, const BatchView& batch) {
+    mesh_.deliver([&](NodeId peer, const BatchView& batch, std::size_t frame_bytes) {
         if (!is_running()) return;
+        node_.stats.note_received(peer, batch.items.size(), frame_bytes);
         if (tap != nullptr) tap->on_received(peer, node_.options.id, batch);
         node_.receive(peer, batch);
     });
@@ -150,18 +151,15 @@ void Member::begin_ending(int status) {
 void Member::on_end(const End& end) {
     if (stage_ >= Stage::ending) throw ProtocolError("it ends the program twice");
     begin_ending(end.status);
-    const StatSnapshot figures = node_.snapshot();
     // The link stays until node 0 closes it: closing a socket with unread input could destroy the report.
-    mesh_.send(0, Report{{figures.begin(), figures.end()}});
+    mesh_.send(0, Report{node_.snapshot()});
 }
 
 void Member::on_report(NodeId peer, const Report& report) {
-    StatSnapshot figures{};
-    if (stage_ != Stage::ending || report.figures.size() != figures.size()) {
+    if (stage_ != Stage::ending || report.figures.size() != node_.snapshot().size()) {
         throw ProtocolError("its report comes before the end, or has the wrong length");
     }
-    std::ranges::copy(report.figures, figures.begin());
-    reports_[peer] = figures;
+    reports_[peer] = report.figures;
     finish_if_all_reported();
 }
 

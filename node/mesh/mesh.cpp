@@ -32,9 +32,15 @@ void Mesh::push(NodeId peer) {
     }
 }
 
-void Mesh::send(NodeId peer, const BatchView& batch) {
-    if (ByteBuffer* const output = output_to(peer)) write_frames(batch, *output, frame_limits);
+std::size_t Mesh::send(NodeId peer, const BatchView& batch) {
+    std::size_t written = 0;
+    if (ByteBuffer* const output = output_to(peer)) {
+        const std::size_t before = output->size();
+        write_frames(batch, *output, frame_limits);
+        written = output->size() - before;
+    }
     push(peer);
+    return written;
 }
 
 void Mesh::send(NodeId peer, const Control& control) {
@@ -79,7 +85,7 @@ void Mesh::scan(NodeId peer) {
     lose(peer, Loss::broken, fmt::format("{}{}", *wire->broken, is_cut_short ? " in the middle of a frame" : ""));
 }
 
-void Mesh::deliver(const std::function<void(NodeId, const BatchView&)>& take) {
+void Mesh::deliver(const std::function<void(NodeId, const BatchView&, std::size_t)>& take) {
     delivering_.swap(with_batches_);
     for (const NodeId peer : delivering_) {
         Peer& state = peers_[peer];
@@ -89,7 +95,7 @@ void Mesh::deliver(const std::function<void(NodeId, const BatchView&)>& take) {
         try {
             // A control frame that came behind a batch reads as an empty one.
             const BatchView batch = reader_.read(frame);
-            if (!batch.items.empty() || !batch.ids.empty() || !batch.bytes.empty()) take(peer, batch);
+            if (!batch.items.empty() || !batch.ids.empty() || !batch.bytes.empty()) take(peer, batch, frame.size());
         } catch (const ProtocolError& error) {
             refuse(peer, error.what());
             continue;

@@ -55,13 +55,14 @@ public:
     /// Does nothing if the link is up, being opened or lost, or the place is unknown.
     void dial(NodeId peer);
 
-    /// Frames to a lost node are dropped.
-    void send(NodeId peer, const BatchView& batch);
+    /// Frames to a lost node are dropped. Returns the size of the batch's frames.
+    std::size_t send(NodeId peer, const BatchView& batch);
     void send(NodeId peer, const Control& control);
 
     [[nodiscard]] bool has_batches() const noexcept { return !with_batches_.empty(); }
-    /// Hands over one batch from each link that has any. `take` throws `ProtocolError` to refuse the peer.
-    void deliver(const std::function<void(NodeId, const BatchView&)>& take);
+    /// Hands over one batch from each link that has any, with the size of its frame. `take` throws `ProtocolError` to
+    /// refuse the peer.
+    void deliver(const std::function<void(NodeId, const BatchView&, std::size_t)>& take);
 
     /// Closes the link for good, or sees that there never is one. No event follows.
     void exclude(NodeId peer);

@@ -17,6 +17,7 @@ inline constexpr const char* coordinator = "MOSAIC_COORDINATOR";
 inline constexpr const char* secret_file = "MOSAIC_SECRET_FILE";
 inline constexpr const char* listener_descriptor = "MOSAIC_LISTENER_FD";
 inline constexpr const char* launcher_descriptor = "MOSAIC_LAUNCHER_FD";
+inline constexpr const char* inspection_descriptor = "MOSAIC_INSPECT_FD";
 inline constexpr const char* print_layout = "MOSAIC_PRINT_LAYOUT";
 inline constexpr const char* simulate = "MOSAIC_SIMULATE";
 inline constexpr const char* replay_command = "MOSAIC_REPLAY_COMMAND";

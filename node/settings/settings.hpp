@@ -79,6 +79,14 @@ struct Settings {
     /// Node i serves on this port plus i.
     std::optional<std::uint16_t> metrics_port;
     std::string metrics_host = "127.0.0.1";
+    /// Where the launcher lists the metrics ports for Prometheus.
+    std::optional<std::string> discovery_file;
+    /// Unless this is set, a node serves `mosaic inspect` on the launcher's socket, or else on this port plus its
+    /// number.
+    bool refuses_inspection = false;
+    std::optional<int> inspection_descriptor;
+    std::optional<std::uint16_t> inspection_port;
+    std::string inspection_host = "127.0.0.1";
     std::optional<std::string> stats_file;
     bool check_leaks = false;
     std::uint32_t export_weight = default_export_weight;

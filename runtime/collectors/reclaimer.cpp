@@ -120,7 +120,7 @@ void Reclaimer::reclaim_actor(Header& actor) noexcept {
         }
         destroy_slots(node_, actor);
     }
-    node_.stats.subtract(Stat::actors_live);
+    node_.stats.note_death(actor.class_index);
     node_.stats.add(actor.found_by_trace ? Stat::reclaimed_by_trace : Stat::reclaimed_by_count);
     free_header(actor);
 }

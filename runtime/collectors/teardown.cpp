@@ -36,7 +36,7 @@ void Teardown::end_actor(Header& actor) noexcept {
         holder_ = &actor;
         destroy_slots(node_, actor);
     }
-    node_.stats.subtract(Stat::actors_live);
+    node_.stats.note_death(actor.class_index);
     node_.stats.add(Stat::reclaimed_by_exit);
 }
 

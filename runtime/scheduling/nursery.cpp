@@ -82,8 +82,7 @@ void Nursery::admit(Header& actor, Message& constructor, int priority) {
     actor.buffer = {};
     constructor.parked = {priority, 0};
     actor.buffer.push(constructor);
-    node_.stats.add(Stat::actors_created);
-    node_.stats.add(Stat::actors_live);
+    node_.stats.note_birth(actor.class_index);
 }
 
 void Nursery::hold(Header& newborn, Message& message, int priority) noexcept {

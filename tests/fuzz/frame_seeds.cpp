@@ -36,7 +36,7 @@ std::vector<std::byte> seed_for(const Scene& scene, std::mt19937& random) {
         for (Impostor impostor(rig, choices); !choices.empty();) impostor.act();
         frames.append(wire.heard.bytes());
     } else if (scene.here == 0) {
-        frames = frames_of({Join{place}, Stop{1, "why"}, Report{std::vector<std::uint64_t>(StatSnapshot{}.size())}});
+        frames = frames_of({Join{place}, Stop{1, "why"}, Report{rig.node.snapshot()}});
     } else if (scene.from_guest) {
         frames = frames_of({Directory{{place, place, place}}, End{}, Refusal{"why"}});
     } else {

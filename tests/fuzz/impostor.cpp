@@ -75,7 +75,7 @@ Control Impostor::pick_control() {
     switch (choices_.below(6)) {
     case 0: return Stop{choices_.number<int>(), "asked to"};
     case 1: return End{choices_.number<int>()};
-    case 2: return Report{std::vector<std::uint64_t>(choices_.flag() ? StatSnapshot{}.size() : 1)};
+    case 2: return Report{std::vector<std::uint64_t>(choices_.flag() ? rig_.node.snapshot().size() : 1)};
     case 3: return Join{{"memory", choices_.below(2), 0}};
     case 4: return Directory{std::vector<Place>(choices_.below(5))};
     default: return Refusal{"asked to"};

@@ -190,7 +190,7 @@ TEST(Membership, ControlFramesOutOfPlaceAreRefused) {
         {1, guest, Suspicion{}, "not its to send"},
         {0, guest, Suspicion{1, ""}, "cannot go on without one"},
         {0, guest, Join{{"", 1, 0}}, "joins twice"},
-        {0, guest, Report{std::vector<std::uint64_t>(StatSnapshot{}.size())}, "before the end"},
+        {0, guest, Report{Rig(0).node.snapshot()}, "before the end"},
         {1, 0, Directory{std::vector<Place>(Rig::nodes)}, "directory comes twice"},
     };
     for (const Case& each : cases) {
