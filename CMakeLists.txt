@@ -36,6 +36,7 @@ add_subdirectory(compiler)
 add_subdirectory(runtime)
 add_subdirectory(proto)
 add_subdirectory(node)
+target_sources(mosaic_host PRIVATE node/host/local_launch.cpp)
 
 if(MOSAIC_TESTS)
     enable_testing()

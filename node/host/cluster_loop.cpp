@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "node/host/secret_file.hpp"
+#include "node/mesh/addresses.hpp"
 
 namespace mosaic::detail {
 namespace {
@@ -25,25 +26,47 @@ std::size_t usable_cores() {
     return sched_getaffinity(0, sizeof cores, &cores) == 0 ? static_cast<std::size_t>(CPU_COUNT(&cores)) : 1;
 }
 
-Place coordinator_of(const Settings& settings) { return {settings.coordinator.host, settings.coordinator.port, 0}; }
+Invitation invitation_for(const Settings& settings) {
+    if (settings.local_launch) return obtain_local_invitation(*settings.local_launch, settings);
+    return {.coordinator = settings.coordinator,
+            .secret = settings.secret_file.empty() ? std::string() : read_secret(settings.secret_file)};
+}
+
+/// A cluster whose coordinator is on loopback stays there. An empty host stands for every address.
+std::string default_listen_host(int node, const std::string& coordinator) {
+    // Node 0's own name may not resolve yet, or resolve only to loopback on its own host, as it does on Debian.
+    if (!is_loopback_host(coordinator)) return node == 0 && is_address(coordinator) ? coordinator : "";
+    // A dial to any IPv4 loopback address comes from this one.
+    return node != 0 && coordinator.find('.') != std::string::npos ? "127.0.0.1" : coordinator;
+}
+
+Place listening_place(const Settings& settings, const Endpoint& coordinator) {
+    return {settings.listen_host.value_or(default_listen_host(settings.node, coordinator.host)),
+            settings.node == 0 ? coordinator.port : settings.listen_port, 0};
+}
 
 }  // namespace
 
 ClusterLoop::ClusterLoop(Node& node, const Settings& settings, AbruptEnd abrupt_end)
-    : ClusterLoop(node, settings, std::move(abrupt_end),
-                  settings.secret_file.empty() ? std::string() : read_secret(settings.secret_file)) {}
+    : ClusterLoop(node, settings, std::move(abrupt_end), invitation_for(settings)) {}
 
-ClusterLoop::ClusterLoop(Node& node, const Settings& settings, AbruptEnd abrupt_end, const std::string& secret)
+ClusterLoop::ClusterLoop(Node& node, const Settings& settings, AbruptEnd abrupt_end, const Invitation& invitation)
     : node_(node),
       abrupt_end_(std::move(abrupt_end)),
       cores_(usable_cores()),
-      tls_(settings.tls, settings.certificates, secret),
-      transport_(settings.node == 0 ? coordinator_of(settings) : Place{settings.listen_host, settings.listen_port, 0},
+      tls_(settings.tls, settings.certificates, invitation.secret),
+      transport_(listening_place(settings, invitation.coordinator),
                  settings.node == 0 ? settings.listener_descriptor : std::nullopt, tls_),
-      member_(node, transport_, coordinator_of(settings), secret, settings.node_timeout) {}
+      member_(node, transport_, {invitation.coordinator.host, invitation.coordinator.port, 0}, invitation.secret,
+              settings.node_timeout, {.timeout = settings.join_timeout, .advertised = settings.advertised}) {
+    if (settings.local_launch && settings.node == 0) {
+        inviter_.emplace(*settings.local_launch, transport_.listening_port(), invitation.secret);
+    }
+}
 
 bool ClusterLoop::form() {
     serve_until([&] { return member_.is_running(); });
+    inviter_.reset();
     return member_.is_running();
 }
 

@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "node/host/local_launch.hpp"
 #include "node/host/stand_in.hpp"
 #include "node/host/tcp_transport.hpp"
 #include "node/host/tls_context.hpp"
@@ -21,7 +22,7 @@ public:
     /// Called, on either thread, when the program is over while a method is still running. It must not return.
     using AbruptEnd = std::function<void(int status)>;
 
-    /// Throws `UsageError` for the secret or certificates, and `std::runtime_error` if it cannot listen.
+    /// Throws `UsageError` for the secret or certificates, and `std::runtime_error` if it cannot listen or find node 0.
     ClusterLoop(Node& node, const Settings& settings, AbruptEnd abrupt_end);
 
     /// Waits for all nodes to join, and returns whether they did.
@@ -38,7 +39,7 @@ public:
     [[nodiscard]] const std::vector<std::optional<StatSnapshot>>& reports() const noexcept { return member_.reports(); }
 
 private:
-    ClusterLoop(Node& node, const Settings& settings, AbruptEnd abrupt_end, const std::string& secret);
+    ClusterLoop(Node& node, const Settings& settings, AbruptEnd abrupt_end, const Invitation& invitation);
 
     void run_methods();
     /// Gives the node what has come, for a bounded time.
@@ -62,6 +63,8 @@ private:
     TcpTransport transport_;
     Member member_;
     std::optional<StandIn> stand_in_;
+    /// On node 0 of a local launch, while the cluster forms.
+    std::optional<Inviter> inviter_;
 };
 
 }  // namespace mosaic::detail

@@ -6,6 +6,7 @@
 
 #include <asio/io_context.hpp>
 #include <asio/ip/tcp.hpp>
+#include <asio/ip/v6_only.hpp>
 #include <asio/post.hpp>
 #include <asio/steady_timer.hpp>
 #include <stdexcept>
@@ -30,8 +31,21 @@ tcp protocol_of(int descriptor) {
     return domain == AF_INET6 ? tcp::v6() : tcp::v4();
 }
 
-tcp::resolver::results_type resolve(asio::io_context& io, const Place& place, std::error_code& error) {
-    return tcp::resolver(io).resolve(place.host, std::to_string(place.port), tcp::resolver::numeric_service, error);
+void listen_at(tcp::acceptor& acceptor, const tcp::endpoint& endpoint) {
+    acceptor.open(endpoint.protocol());
+    acceptor.set_option(tcp::acceptor::reuse_address(true));
+    if (endpoint.address().is_v6()) acceptor.set_option(asio::ip::v6_only(false));
+    acceptor.bind(endpoint);
+    acceptor.listen();
+}
+
+/// Blocks for a name, which is harmless only because the node has no link yet.
+tcp::endpoint endpoint_to_bind(asio::io_context& io, const Place& place) {
+    if (place.host.empty()) {
+        std::error_code no_ipv6;
+        return {tcp::socket(io).open(tcp::v6(), no_ipv6) ? tcp::v4() : tcp::v6(), place.port};
+    }
+    return *tcp::resolver(io).resolve(place.host, std::to_string(place.port), tcp::resolver::numeric_service).begin();
 }
 
 }  // namespace
@@ -50,15 +64,13 @@ TcpTransport::TcpTransport(const Place& place, std::optional<int> listener, TlsC
         if (listener) {
             acceptor.assign(protocol_of(*listener), *listener);
         } else {
-            std::error_code error;
-            const auto endpoints = resolve(sockets_->io, place, error);
-            if (error) throw std::system_error(error);
-            acceptor = tcp::acceptor(sockets_->io, endpoints.begin()->endpoint());
+            listen_at(acceptor, endpoint_to_bind(sockets_->io, place));
         }
         sockets_->port = acceptor.local_endpoint().port();
     } catch (const std::system_error& error) {
-        throw std::runtime_error(
-            fmt::format("cannot listen on {} port {}: {}", place.host, place.port, error.code().message()));
+        throw std::runtime_error(fmt::format("cannot listen on {} port {}: {}",
+                                             place.host.empty() ? "any address," : place.host, place.port,
+                                             error.code().message()));
     }
     close_on_exec(acceptor.native_handle());
     accept_next();
@@ -82,13 +94,7 @@ void TcpTransport::accept_next() {
 
 std::shared_ptr<Wire> TcpTransport::dial(const Place& place) {
     auto wire = std::make_shared<TcpWire>(*events, tls_, tcp::socket(sockets_->io));
-    std::error_code error;
-    const auto endpoints = resolve(sockets_->io, place, error);
-    if (error) {
-        wire->fail(error);
-    } else {
-        wire->connect(endpoints);
-    }
+    wire->dial(place.host, place.port);
     return wire;
 }
 

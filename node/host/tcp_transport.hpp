@@ -13,7 +13,8 @@ namespace mosaic::detail {
 /// Wires over TCP, with TLS where it is called for. One thread at a time may use it.
 class TcpTransport final : public Transport {
 public:
-    /// Listens at `place`, on any free port if its port is zero, or on a socket that is listening already.
+    /// Listens on a socket that is listening already, or else at `place`: on every IPv4 and IPv6 address if its host is
+    /// empty, and on any free port if its port is zero.
     /// Throws `std::runtime_error` with the cause. `tls` must outlive it.
     TcpTransport(const Place& place, std::optional<int> listener, TlsContext& tls);
     ~TcpTransport() override;

@@ -5,8 +5,10 @@
 
 #include <asio/connect.hpp>
 #include <asio/post.hpp>
+#include <csignal>
 #include <utility>
 
+#include "node/mesh/addresses.hpp"
 #include "proto/codec.hpp"
 
 namespace mosaic::detail {
@@ -41,16 +43,41 @@ void close_on_exec(int descriptor) { fcntl(descriptor, F_SETFD, FD_CLOEXEC); }
 TcpWire::TcpWire(WireEvents& events, TlsContext& tls, tcp::socket socket)
     : events_(events), tls_(tls), socket_(std::move(socket)) {}
 
-void TcpWire::connect(const tcp::resolver::results_type& endpoints) {
+void TcpWire::dial(const std::string& host, std::uint16_t port) {
     is_dialer_ = true;
-    asio::async_connect(socket_, endpoints, [self = shared_from_this()](std::error_code result, const tcp::endpoint&) {
-        if (result) return self->fail(result);
-        self->start();
-    });
+    if (is_address(host)) {
+        return connect(tcp::resolver::results_type::create({asio::ip::make_address(host), port}, host, ""));
+    }
+    const auto resolver = std::make_shared<tcp::resolver>(socket_.get_executor());
+    const auto on_resolved = [self = shared_from_this(), resolver, host](std::error_code error,
+                                                                         const tcp::resolver::results_type& endpoints) {
+        if (self->closed_) return;
+        if (!error) return self->connect(endpoints);
+        // A name often appears some time after its host, as a pod's does.
+        self->may_be_alive = true;
+        self->break_later(fmt::format("cannot resolve '{}': {}", host, error.message()));
+    };
+    // Asio starts its thread here, with this one's mask. Signals belong to the thread that runs the methods.
+    sigset_t all;
+    sigset_t before;
+    sigfillset(&all);
+    pthread_sigmask(SIG_SETMASK, &all, &before);
+    resolver->async_resolve(host, std::to_string(port), tcp::resolver::numeric_service, on_resolved);
+    pthread_sigmask(SIG_SETMASK, &before, nullptr);
+}
+
+void TcpWire::connect(const tcp::resolver::results_type& endpoints) {
+    const auto on_connected = [self = shared_from_this(), endpoints](std::error_code error, const tcp::endpoint&) {
+        if (!error) return self->start();
+        self->break_later(fmt::format("cannot connect to {} port {}: {}", endpoints.begin()->host_name(),
+                                      endpoints.begin()->endpoint().port(), error.message()));
+    };
+    asio::async_connect(socket_, endpoints, on_connected);
 }
 
 void TcpWire::start() {
     if (closed_) return;
+    may_be_alive = true;
     std::error_code error;
     tcp::endpoint remote;
     tcp::endpoint local;
@@ -60,7 +87,7 @@ void TcpWire::start() {
     if (!error) local = socket_.local_endpoint(error);
     if (error) return fail(error);
     close_on_exec(socket_.native_handle());
-    remote_host_ = remote.address().to_string();
+    remote_host_ = unmapped(remote.address()).to_string();
     needs_tls_ = tls_.is_required(unmapped(remote.address()).is_loopback());
     // Another user could listen on the port before its node does, and pass a handshake on in order to own the link.
     const bool is_plain_by_choice = !tls_.is_required(false);

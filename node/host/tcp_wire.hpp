@@ -2,6 +2,7 @@
 
 #include <asio/ip/tcp.hpp>
 #include <cstddef>
+#include <cstdint>
 #include <memory>
 #include <optional>
 #include <span>
@@ -21,17 +22,19 @@ class TcpWire final : public Wire, public std::enable_shared_from_this<TcpWire> 
 public:
     TcpWire(WireEvents& events, TlsContext& tls, asio::ip::tcp::socket socket);
 
-    /// One of these three begins its life.
+    /// One of these two begins its life.
     void accept() { start(); }
-    void connect(const asio::ip::tcp::resolver::results_type& endpoints);
-    void fail(std::error_code error);
+    /// A name is looked up on another thread.
+    void dial(const std::string& host, std::uint16_t port);
 
     void flush() override;
     void close() override;
     [[nodiscard]] std::string remote_host() const override { return remote_host_; }
 
 private:
+    void connect(const asio::ip::tcp::resolver::results_type& endpoints);
     void start();
+    void fail(std::error_code error);
     void read_next();
     void receive(std::span<const std::byte> bytes);
     /// Judges the stream by its first byte, and breaks the wire if the peer differs on TLS.

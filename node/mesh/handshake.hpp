@@ -33,6 +33,8 @@ public:
     [[nodiscard]] bool is_dialer() const noexcept { return is_dialer_; }
     /// Whether it is an acceptor that has had no acceptable hello.
     [[nodiscard]] bool awaits_hello() const noexcept { return awaited_ == Awaited::hello; }
+    /// Whether it is a dialer that has sent no proof, so that the other end cannot have taken the wire for a link.
+    [[nodiscard]] bool awaits_challenge() const noexcept { return awaited_ == Awaited::challenge; }
     /// For an acceptor, valid from `dialer_proven` on.
     [[nodiscard]] NodeId peer() const noexcept { return is_dialer_ ? hello_.to : hello_.from; }
 

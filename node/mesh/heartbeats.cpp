@@ -48,7 +48,11 @@ Duration Mesh::beat(Instant now) {
 
 void Mesh::lose_to_silence(NodeId peer) {
     const std::string timeout = format_node_timeout(credentials_.terms.node_timeout_ms);
-    if (!is_linked(peer)) return lose(peer, Loss::unreachable, fmt::format("it did not answer a dial for {}", timeout));
+    if (!is_linked(peer)) {
+        const std::string& failure = peers_[peer].dial_failure;
+        return lose(peer, Loss::unreachable,
+                    fmt::format("it did not answer a dial for {}{}{}", timeout, failure.empty() ? "" : ": ", failure));
+    }
     // For the peer to find, should it have been only stopped.
     const std::string farewell = fmt::format("node {} heard nothing from it for {}", credentials_.node, timeout);
     send(peer, credentials_.node == 0 ? Control(Expulsion{farewell}) : Control(Refusal{farewell}));

@@ -7,7 +7,7 @@
 #include <cstring>
 #include <utility>
 
-#include "node/settings/settings.hpp"
+#include "node/mesh/addresses.hpp"
 
 namespace mosaic::detail {
 namespace {
@@ -17,10 +17,6 @@ std::uint64_t new_incarnation(const Node& node, Transport& transport) {
     std::uint64_t incarnation = 0;
     std::memcpy(&incarnation, transport.random_token().data(), sizeof incarnation);
     return incarnation;
-}
-
-bool is_loopback_host(std::string_view host) {
-    return host == "::1" || host.starts_with("127.") || host.starts_with("::ffff:127.");
 }
 
 Terms terms_of(const Node& node, Duration node_timeout) {
@@ -35,13 +31,14 @@ Terms terms_of(const Node& node, Duration node_timeout) {
 
 }  // namespace
 
-Member::Member(Node& node, Transport& transport, const Place& coordinator, std::string secret, Duration node_timeout)
+Member::Member(Node& node, Transport& transport, const Place& coordinator, std::string secret, Duration node_timeout,
+               const Joining& joining)
     : node_(node),
       transport_(transport),
       incarnation_(new_incarnation(node, transport)),
       mesh_({terms_of(node, node_timeout), node.options.id, incarnation_, std::move(secret)}, transport, node.host,
             *this),
-      deadline_(node.host.now() + forming_timeout) {
+      deadline_(joining.timeout == no_timeout ? never : node.host.now() + joining.timeout) {
     if (is_coordinator()) {
         directory_.places.resize(node.options.nodes);
         directory_.places[0] = coordinator;
@@ -50,7 +47,8 @@ Member::Member(Node& node, Transport& transport, const Place& coordinator, std::
     } else {
         coordinator_host_ = coordinator.host;
         mesh_.set_place(0, coordinator);
-        mesh_.send(0, Join{{{}, transport_.listening_port(), incarnation_}});
+        const auto& [host, port] = joining.advertised;
+        mesh_.send(0, Join{{host, port != 0 ? port : transport_.listening_port(), incarnation_}});
     }
 }
 
@@ -83,7 +81,7 @@ void Member::on_linked(NodeId peer, const Wire& wire) {
 void Member::on_control(NodeId peer, const Control& control) {
     if (is_coordinator()) {
         if (const auto* const join = std::get_if<Join>(&control)) return on_join(peer, *join);
-        if (const auto* const request = std::get_if<Stop>(&control)) return stop(request->status, request->reason);
+        if (const auto* const request = std::get_if<Stop>(&control)) return on_stop(*request);
         if (const auto* const report = std::get_if<Report>(&control)) return on_report(peer, *report);
         if (const auto* const suspicion = std::get_if<Suspicion>(&control)) return on_suspicion(peer, *suspicion);
     } else if (peer == 0) {
@@ -97,10 +95,17 @@ void Member::on_control(NodeId peer, const Control& control) {
 void Member::on_join(NodeId peer, const Join& join) {
     Place& place = directory_.places[peer];
     if (place.port != 0 || join.place.port == 0) throw ProtocolError("it joins twice, or without a port");
+    if (!join.place.host.empty()) place.host = join.place.host;
     place.port = join.place.port;
     place.incarnation = join.place.incarnation;
     ++joined_;
     start_if_formed();
+}
+
+void Member::on_stop(const Stop& request) {
+    if (stage_ != Stage::forming) return stop(request.status, request.reason);
+    // The node that started first is the first to tire, and only node 0 knows whom it has waited for.
+    stop(request.status, fmt::format("{}; these nodes never joined: {}", request.reason, absentees()));
 }
 
 void Member::start_if_formed() {
@@ -184,9 +189,16 @@ void Member::give_up(std::string_view reason) {
 }
 
 std::string Member::absentees() const {
+    const auto is_absent = [&](std::size_t peer) {
+        return peer < directory_.places.size() && directory_.places[peer].port == 0;
+    };
     std::string list;
-    for (NodeId peer = 1; peer < node_.options.nodes; ++peer) {
-        if (directory_.places[peer].port == 0) list += fmt::format("{}{}", list.empty() ? "" : ", ", peer);
+    for (std::size_t peer = 1; peer < directory_.places.size(); ++peer) {
+        if (!is_absent(peer)) continue;
+        list += fmt::format("{}{}", list.empty() ? "" : ", ", peer);
+        if (!is_absent(peer + 1) || !is_absent(peer + 2)) continue;
+        while (is_absent(peer + 1)) ++peer;
+        list += fmt::format(" to {}", peer);
     }
     return list;
 }

@@ -6,16 +6,23 @@
 #include <vector>
 
 #include "node/mesh/mesh.hpp"
+#include "node/settings/settings.hpp"
 #include "runtime/node.hpp"
 
 namespace mosaic::detail {
 
-/// How long the nodes wait for each other at the start, and at the end.
-inline constexpr Duration forming_timeout = std::chrono::seconds(60);
+/// How long the nodes wait for each other at the end.
 inline constexpr Duration ending_timeout = std::chrono::seconds(10);
 
 /// The node timeout of a member that neither sends heartbeats nor expects any.
 inline constexpr Duration no_timeout = Duration::max();
+
+struct Joining {
+    /// How long this node waits for the cluster to form, or `no_timeout`.
+    Duration timeout = default_join_timeout;
+    /// As in `Settings`.
+    Endpoint advertised;
+};
 
 /// Is shown each batch as it leaves a node, and just before the other node acts on it.
 class BatchTap {
@@ -33,7 +40,7 @@ class Member final : private MeshEvents {
 public:
     /// A link that is silent for `node_timeout`, rounded up to milliseconds, is lost.
     Member(Node& node, Transport& transport, const Place& coordinator, std::string secret,
-           Duration node_timeout = no_timeout);
+           Duration node_timeout = no_timeout, const Joining& joining = {});
 
     /// Whether methods may run: all have joined, and nobody here has asked for the end or heard of it.
     [[nodiscard]] bool is_running() const noexcept { return stage_ == Stage::running; }
@@ -75,6 +82,7 @@ private:
     void on_lost(NodeId peer, Loss loss, std::string_view reason) override;
 
     void on_join(NodeId peer, const Join& join);
+    void on_stop(const Stop& request);
     void on_directory(const Directory& directory);
     void on_report(NodeId peer, const Report& report);
     void on_end(const End& end);
@@ -105,6 +113,7 @@ private:
     // On the other nodes.
     std::string coordinator_host_;
     Instant redial_at_ = never;
+    Duration redial_pause_{};
     std::string dial_failure_ = "it does not answer";
 
     // On node 0. A port of zero marks a node that has not joined.

@@ -1,13 +1,17 @@
 // What a member does about a lost link. The schema's `suspicion` has the argument.
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "node/mesh/member.hpp"
 #include "node/settings/settings.hpp"
 
 namespace mosaic::detail {
 namespace {
 
-constexpr Duration redial_interval = std::chrono::milliseconds(50);
+/// The pause grows, so that thousands of early nodes do not flood a name server.
+constexpr Duration shortest_redial_pause = std::chrono::milliseconds(50);
+constexpr Duration longest_redial_pause = std::chrono::seconds(1);
 
 std::string describe_loss(NodeId loser, NodeId lost, std::string_view reason) {
     return fmt::format("node {} lost node {}: {}", loser, lost, reason);
@@ -37,7 +41,8 @@ void Member::on_lost_coordinator(Loss loss, std::string_view reason) {
     case Loss::unreachable:
         // Nodes may start in any order.
         dial_failure_ = reason;
-        redial_at_ = node_.host.now() + redial_interval;
+        redial_pause_ = std::clamp(redial_pause_ * 5 / 4, shortest_redial_pause, longest_redial_pause);
+        redial_at_ = node_.host.now() + redial_pause_;
         return;
     case Loss::refused: return give_up(fmt::format("node {} cannot join node 0: {}", node_.options.id, reason));
     case Loss::broken: return give_up(describe_loss(node_.options.id, 0, reason));

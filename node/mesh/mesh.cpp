@@ -140,6 +140,7 @@ void Mesh::close_all() {
         peer.state = State::lost;
     }
     peer_by_wire_.clear();
+    redials_.clear();
     next_beat_ = never;
 }
 

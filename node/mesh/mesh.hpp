@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <deque>
 #include <functional>
 #include <list>
 #include <memory>
@@ -70,7 +71,7 @@ public:
     /// If a beat is due, sends heartbeats and loses the links that have been silent for too long. Returns how overdue
     /// the beat was, which is time that this process did not run and must not hold against others.
     Duration beat(Instant now);
-    /// Gives up the handshakes that have taken too long.
+    /// Gives up the handshakes that have taken too long, and repeats the dials that are due.
     void expire(Instant now);
     [[nodiscard]] Instant next_deadline() const noexcept;
 
@@ -95,6 +96,14 @@ private:
         bool listed = false;
         /// Beats since the dial began, or since anything last came from the peer.
         std::int64_t silent_beats = 0;
+        /// Why the dial had to be repeated, if it had.
+        std::string dial_failure;
+    };
+
+    /// The peer stays `dialling` meanwhile, so the node timeout bounds all attempts together.
+    struct Redial {
+        NodeId peer;
+        Instant due;
     };
 
     /// A wire that is not a link yet.
@@ -112,7 +121,9 @@ private:
     ByteBuffer* output_to(NodeId peer);
     void push(NodeId peer);
 
+    void open_dial(NodeId peer, const Place& place);
     void advance(Openings::iterator opening);
+    void on_broken(Openings::iterator opening, std::string reason);
     void admit(Openings::iterator opening);
     void link(Openings::iterator opening);
     void give_up(Openings::iterator opening, Loss loss, std::string_view reason);
@@ -136,6 +147,8 @@ private:
     std::unordered_map<const Wire*, NodeId> peer_by_wire_;
     /// Oldest first.
     Openings openings_;
+    /// Earliest first.
+    std::deque<Redial> redials_;
     std::vector<NodeId> with_batches_;
     std::vector<NodeId> delivering_;
     Instant next_beat_ = never;

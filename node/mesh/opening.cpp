@@ -12,6 +12,7 @@ namespace {
 /// Beyond a dial and an accept for each node, so that stray clients cost bounded memory and descriptors.
 constexpr std::size_t spare_openings = 128;
 constexpr std::size_t max_strangers_reported = 10;
+constexpr Duration peer_redial_interval = std::chrono::milliseconds(100);
 
 }  // namespace
 
@@ -24,9 +25,12 @@ void Mesh::dial(NodeId peer) {
     Peer& state = peers_[peer];
     if (state.state != State::unlinked || !state.place) return;
     state.state = State::dialling;
-    const std::shared_ptr<Wire> wire = transport_.dial(*state.place);
-    openings_.push_back({wire,
-                         Handshake(credentials_, *wire, transport_.random_token(), peer, state.place->incarnation),
+    open_dial(peer, *state.place);
+}
+
+void Mesh::open_dial(NodeId peer, const Place& place) {
+    const std::shared_ptr<Wire> wire = transport_.dial(place);
+    openings_.push_back({wire, Handshake(credentials_, *wire, transport_.random_token(), peer, place.incarnation),
                          host_.now() + handshake_timeout});
     wire->flush();
 }
@@ -48,7 +52,7 @@ void Mesh::on_accepted(std::shared_ptr<Wire> wire) {
 
 void Mesh::advance(Openings::iterator opening) {
     Wire& wire = *opening->wire;
-    if (opening->handshake.is_dialer()) peers_[opening->handshake.peer()].silent_beats = 0;
+    if (opening->handshake.is_dialer() && !wire.broken) peers_[opening->handshake.peer()].silent_beats = 0;
     try {
         for (;;) {
             const auto frame = first_frame(wire.input.bytes(), max_handshake_frame_bytes);
@@ -71,7 +75,20 @@ void Mesh::advance(Openings::iterator opening) {
         wire.flush();
         return give_up(opening, Loss::refused, error.what());
     }
-    if (wire.broken) give_up(opening, wire.is_refused ? Loss::refused : Loss::unreachable, std::string(*wire.broken));
+    if (wire.broken) on_broken(opening, *wire.broken);
+}
+
+void Mesh::on_broken(Openings::iterator opening, std::string reason) {
+    if (opening->wire->is_refused) return give_up(opening, Loss::refused, reason);
+    const NodeId peer = opening->handshake.peer();
+    // A peer that is flooded with stray clients hangs up on some that are not. Dialling node 0 again is up to the
+    // member.
+    if (!opening->wire->may_be_alive || !opening->handshake.awaits_challenge() || peer == 0) {
+        return give_up(opening, Loss::unreachable, reason);
+    }
+    discard(opening);
+    peers_[peer].dial_failure = std::move(reason);
+    redials_.push_back({.peer = peer, .due = host_.now() + peer_redial_interval});
 }
 
 void Mesh::admit(Openings::iterator opening) {
@@ -129,6 +146,10 @@ void Mesh::discard_dial(NodeId peer) {
 }
 
 void Mesh::expire(Instant now) {
+    for (; !redials_.empty() && redials_.front().due <= now; redials_.pop_front()) {
+        const Peer& state = peers_[redials_.front().peer];
+        if (state.state == State::dialling && state.place) open_dial(redials_.front().peer, *state.place);
+    }
     while (!openings_.empty() && openings_.front().deadline <= now) {
         const Handshake& handshake = openings_.front().handshake;
         if (!handshake.is_dialer() || handshake.peer() == 0) {
@@ -142,7 +163,8 @@ void Mesh::expire(Instant now) {
 }
 
 Instant Mesh::next_deadline() const noexcept {
-    return std::min(next_beat_, openings_.empty() ? never : openings_.front().deadline);
+    return std::min({next_beat_, openings_.empty() ? never : openings_.front().deadline,
+                     redials_.empty() ? never : redials_.front().due});
 }
 
 }  // namespace mosaic::detail

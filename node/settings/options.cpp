@@ -43,17 +43,21 @@ void store_on_node_loss(Settings& settings, std::string_view value) {
     settings.survives_loss = names[parse_choice(value, names)] == "continue";
 }
 
-void store_node_timeout(Settings& settings, std::string_view value) {
-    if (value == "never") {
-        settings.node_timeout = std::chrono::nanoseconds::max();
-        return;
-    }
+std::chrono::nanoseconds parse_timeout(std::string_view value, const std::string& kind) {
+    if (value == "never") return std::chrono::nanoseconds::max();
     const std::chrono::milliseconds timeout = parse_duration(value);
     // During a long method a node tends its links only every few tens of milliseconds.
     if (timeout < std::chrono::milliseconds(100) || timeout > std::chrono::hours(24)) {
-        throw BadValue("the node timeout must be from 100ms to 24h, or never");
+        throw BadValue("the " + kind + " timeout must be from 100ms to 24h, or never");
     }
-    settings.node_timeout = timeout;
+    return timeout;
+}
+
+void store_advertised_host(Settings& settings, std::string_view value) {
+    settings.advertised.host = parse_host(value);
+    if (settings.advertised.host == "0.0.0.0" || settings.advertised.host == "::") {
+        throw BadValue("expected a host that the other nodes can dial; MOSAIC_LISTEN_HOST is the one to bind");
+    }
 }
 
 void store_export_weight(Settings& settings, std::string_view value) {
@@ -88,7 +92,12 @@ constexpr auto options = std::to_array<Option>({
      .flag = "--node-timeout",
      .value_name = "TIME",
      .help = "A node is lost after this much silence, or never (default 10s)",
-     .store = store_node_timeout},
+     .store = [](Settings& settings, std::string_view value) { settings.node_timeout = parse_timeout(value, "node"); }},
+    {.variable = "MOSAIC_JOIN_TIMEOUT",
+     .flag = "--join-timeout",
+     .value_name = "TIME",
+     .help = "Wait this long for all nodes to join, or never (default 60s)",
+     .store = [](Settings& settings, std::string_view value) { settings.join_timeout = parse_timeout(value, "join"); }},
     {.variable = "MOSAIC_TLS",
      .flag = "--tls",
      .value_name = "MODE",
@@ -188,6 +197,10 @@ constexpr auto options = std::to_array<Option>({
     {.variable = "MOSAIC_LISTEN_PORT",
      .set_by = SetBy::launcher,
      .store = [](Settings& settings, std::string_view value) { settings.listen_port = parse_port(value); }},
+    {.variable = "MOSAIC_ADVERTISE_HOST", .set_by = SetBy::launcher, .store = store_advertised_host},
+    {.variable = "MOSAIC_ADVERTISE_PORT",
+     .set_by = SetBy::launcher,
+     .store = [](Settings& settings, std::string_view value) { settings.advertised.port = parse_port(value); }},
     {.variable = variable::node,
      .set_by = SetBy::launcher,
      .store = [](Settings& settings,
@@ -237,9 +250,14 @@ void apply_flag(const Option& option, std::string_view value, Settings& settings
     apply(option, std::string(option.flag) + " ", value, settings);
 }
 
+std::string_view value_of(const char* variable) {
+    const char* const value = std::getenv(variable);
+    return value == nullptr ? "" : value;
+}
+
 void apply_variable(const Option& option, Settings& settings) {
-    const char* const value = std::getenv(option.variable);
-    if (value != nullptr && *value != '\0') apply(option, std::string(option.variable) + "=", value, settings);
+    const std::string_view value = value_of(option.variable);
+    if (!value.empty()) apply(option, std::string(option.variable) + "=", value, settings);
 }
 
 void check_combination(const Settings& settings) {

@@ -40,6 +40,9 @@ struct Option {
 
 std::span<const Option> all_options();
 
+/// Empty if the variable is not set, which counts the same.
+std::string_view value_of(const char* variable);
+
 /// Each throws a UsageError that names the flag or the variable, its value and the cause.
 void apply_flag(const Option& option, std::string_view value, Settings& settings);
 void apply_variable(const Option& option, Settings& settings);

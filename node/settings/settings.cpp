@@ -1,30 +1,53 @@
 #include "node/settings/settings.hpp"
 
-#include <cstdlib>
-
+#include "node/settings/engines.hpp"
 #include "node/settings/options.hpp"
 
 namespace mosaic::detail {
 namespace {
 
-void require_for_cluster(const char* name, const char* meaning, const Settings& settings) {
-    const char* const value = std::getenv(name);
-    if (value != nullptr && *value != '\0') return;
-    throw UsageError(std::string(variable::nodes) + "='" + std::to_string(settings.nodes) + "' needs " + name + ", " +
-                     meaning);
+bool is_set(const char* name) { return !value_of(name).empty(); }
+
+void require(const char* name, const char* meaning, const Reading& needed_by) {
+    if (!is_set(name)) throw UsageError(needed_by.quoted() + " needs " + name + ", " + meaning);
 }
 
-void check_place(const Settings& settings) {
-    if (settings.node >= settings.nodes) {
-        throw UsageError(std::string(variable::node) + "='" + std::to_string(settings.node) +
-                         "': expected a number below " + variable::nodes + ", which is " +
-                         std::to_string(settings.nodes));
+/// mosaic's own variables come first. MOSAIC_NODES=1 lets an engine start programs that have nothing to do with each
+/// other.
+std::optional<EnginePlace> engine_in_charge(const Settings& settings) {
+    if (settings.simulate || is_set(variable::node) || (is_set(variable::nodes) && settings.nodes == 1)) {
+        return std::nullopt;
     }
+    std::optional<EnginePlace> place = read_engine_place();
+    if (!place) return std::nullopt;
+    if (place->size && is_set(variable::nodes) && place->size->number != settings.nodes) {
+        throw UsageError(Reading{variable::nodes, settings.nodes}.quoted() + " contradicts " + place->size->quoted());
+    }
+    if (place->size || is_set(variable::nodes)) return place;
+    // Without a coordinator, the pods of an indexed Job are not meant to be a cluster.
+    if (is_set(variable::coordinator)) require(variable::nodes, "the Job's number of completions", place->rank);
+    return std::nullopt;
+}
+
+void take_place(Settings& settings) {
+    const std::optional<EnginePlace> engine = engine_in_charge(settings);
+    const Reading rank = engine ? engine->rank : Reading{variable::node, settings.node};
+    const Reading size = engine && engine->size ? *engine->size : Reading{variable::nodes, settings.nodes};
+    if (rank.number >= size.number) {
+        throw UsageError(rank.quoted() + ": expected a number below " + size.variable + ", which is " +
+                         std::to_string(size.number));
+    }
+    settings.node = rank.number;
+    settings.nodes = size.number;
     if (settings.nodes == 1 || settings.simulate) return;
-    require_for_cluster(variable::node, "this node's number", settings);
-    require_for_cluster(variable::coordinator, "the HOST:PORT of node 0", settings);
+    require(rank.variable, "this node's number", size);
+    if (engine && engine->local_launch && !is_set(variable::coordinator)) {
+        settings.local_launch = engine->local_launch;
+        return;
+    }
+    require(variable::coordinator, "the HOST:PORT of node 0", size);
     if (settings.certificates.are_given()) return;
-    require_for_cluster(variable::secret_file, "a file with the secret that the nodes share", settings);
+    require(variable::secret_file, "a file with the secret that the nodes share", size);
 }
 
 }  // namespace
@@ -32,8 +55,8 @@ void check_place(const Settings& settings) {
 Settings read_settings_from_environment() {
     Settings settings;
     for (const Option& option : all_options()) apply_variable(option, settings);
+    take_place(settings);
     check_combination(settings);
-    check_place(settings);
     return settings;
 }
 

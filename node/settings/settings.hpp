@@ -14,6 +14,7 @@ namespace mosaic::detail {
 
 inline constexpr int max_nodes = 4096;
 inline constexpr std::uint32_t default_export_weight = std::uint32_t{1} << 20U;
+inline constexpr std::chrono::nanoseconds default_join_timeout = std::chrono::seconds(60);
 
 /// The statuses that mosaic itself ends with.
 inline constexpr int status_failure = 1;
@@ -59,13 +60,19 @@ struct CertificateFiles {
 struct Settings {
     int node = 0;
     int nodes = 1;
-    /// Where node 0 listens. Required when `nodes > 1`, like `secret_file` unless there are certificates.
+    /// Where node 0 listens. A cluster needs it, and `secret_file` or certificates, unless it has a `local_launch`.
     Endpoint coordinator;
     std::string secret_file;
-    /// The address that the other nodes listen on.
-    std::string listen_host = "127.0.0.1";
+    /// Names an engine's launch that is all on this host, whose ranks get the coordinator and a secret from node 0.
+    std::optional<std::string> local_launch;
+    /// The address that this node listens on. Without one, that follows from the coordinator's host.
+    std::optional<std::string> listen_host;
     /// Zero for any free port.
     std::uint16_t listen_port = 0;
+    /// Where the others are to dial this node. An empty host or a zero port leaves that part as node 0 finds it.
+    Endpoint advertised;
+    /// `max()` if the nodes wait for each other for ever.
+    std::chrono::nanoseconds join_timeout = default_join_timeout;
     TlsMode tls = TlsMode::automatic;
     CertificateFiles certificates;
     /// `max()` if silence never loses a link.

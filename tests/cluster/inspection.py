@@ -9,16 +9,32 @@ from pathlib import Path
 LISTENING = "0A"
 
 
-def listening_addresses(pid: int) -> list[tuple[str, int]]:
-    descriptors = set()
+def socket_inodes(pid: int) -> set[str]:
+    inodes = set()
     for descriptor in Path(f"/proc/{pid}/fd").iterdir():
         with suppress(FileNotFoundError):
-            descriptors.add(os.readlink(descriptor))
+            inodes.update(re.findall(r"^socket:\[(\d+)]", os.readlink(descriptor)))
+    return inodes
+
+
+def abstract_sockets(pid: int) -> set[str]:
+    """The names that it has bound, as Python spells them."""
+    inodes = socket_inodes(pid)
+    rows = map(str.split, Path(f"/proc/{pid}/net/unix").read_text(encoding="latin-1").splitlines()[1:])
+    return {"\0" + row[7][1:] for row in rows if row[6] in inodes and len(row) > 7 and row[7].startswith("@")}
+
+
+def threads_of(pid: int) -> int:
+    return len(list(Path(f"/proc/{pid}/task").iterdir()))
+
+
+def listening_addresses(pid: int) -> list[tuple[str, int]]:
+    inodes = socket_inodes(pid)
     addresses = set()
     for table in Path(f"/proc/{pid}/net").glob("tcp*"):
         for line in table.read_text(encoding="ascii").splitlines()[1:]:
             _, local, _, state, *_, inode = line.split()[:10]
-            if state == LISTENING and f"socket:[{inode}]" in descriptors:
+            if state == LISTENING and inode in inodes:
                 host, port = local.split(":")
                 packed = b"".join(int(word, 16).to_bytes(4, sys.byteorder) for word in re.findall(".{8}", host))
                 addresses.add((str(ip_address(packed)), int(port, 16)))

@@ -4,9 +4,13 @@ import socket
 import struct
 
 from cluster.harness import QUEENS, HandStartedTest, read_error_line
-from cluster.inspection import listening_addresses
+from cluster.inspection import is_asleep, listening_addresses, socket_inodes
 from support.command import Process
 from support.processes import DEADLINE_S, wait_until
+
+
+def is_linked_and_asleep(pid: int) -> bool:
+    return len(socket_inodes(pid)) > 1 and is_asleep(pid)
 
 
 class Forming(HandStartedTest):
@@ -22,6 +26,18 @@ class Forming(HandStartedTest):
                 cluster = [started[node] for node in range(self.nodes)]
                 self.await_gate(cluster)
                 self.assert_ends_well(cluster)
+
+    def test_the_nodes_that_never_came_are_named(self) -> None:
+        cluster = [self.start_node(node, MOSAIC_NODES=8, MOSAIC_JOIN_TIMEOUT="never") for node in (0, 2)]
+        wait_until(lambda: all(is_linked_and_asleep(node.pid) for node in cluster), "node 2 has joined")
+        cluster.append(self.start_node(6, MOSAIC_NODES=8, MOSAIC_JOIN_TIMEOUT="1s"))
+        errors = "".join(self.finish(node, status=3).stderr for node in cluster)
+        self.assertEqual(errors, "mosaic: the cluster cannot form: node 6 has waited too long for the others; "
+                                 "these nodes never joined: 1, 3 to 5, 7\n")
+
+    def test_a_node_names_the_coordinator_that_never_came(self) -> None:
+        self.assertIn(f"cannot reach node 0: cannot connect to 127.0.0.1 port {self.port}: Connection refused",
+                      self.finish(self.start_node(1, MOSAIC_JOIN_TIMEOUT="1s"), status=3).stderr)
 
 
 class Refusals(HandStartedTest):

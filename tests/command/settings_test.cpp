@@ -1,9 +1,13 @@
 #include "node/settings/settings.hpp"
 
 #include <gmock/gmock.h>
+#include <sys/socket.h>
+#include <unistd.h>
 
+#include <array>
 #include <cstdlib>
 #include <initializer_list>
+#include <memory>
 #include <utility>
 
 #include "node/settings/options.hpp"
@@ -17,6 +21,10 @@ using Variables = std::initializer_list<std::pair<const char*, const char*>>;
 Settings settings_from(Variables variables) {
     for (const Option& option : all_options()) ::unsetenv(option.variable);
     for (const auto& [name, value] : variables) ::setenv(name, value, 1);
+    const auto forget = [&](const Variables* given) {
+        for (const auto& [name, value] : *given) ::unsetenv(name);
+    };
+    const std::unique_ptr<const Variables, decltype(forget)> until_read(&variables, forget);
     return read_settings_from_environment();
 }
 
@@ -32,7 +40,7 @@ std::string refusal_of(Variables variables) {
 TEST(Settings, DefaultToALoneNodeOnLoopback) {
     const Settings settings = settings_from({{"MOSAIC_HEAP_LIMIT", ""}});
     EXPECT_EQ(settings.nodes, 1);
-    EXPECT_EQ(settings.listen_host, "127.0.0.1");
+    EXPECT_EQ(settings.listen_host, std::nullopt);
     EXPECT_EQ(settings.metrics_host, "127.0.0.1");
     EXPECT_FALSE(settings.metrics_port || settings.heap_limit || settings.stats_file || settings.check_leaks);
 }
@@ -94,6 +102,14 @@ TEST(Settings, RefuseABadValueByName) {
         {"MOSAIC_NODE_TIMEOUT", "25h"},
         {"MOSAIC_ON_NODE_LOSS", "retry"},
         {"MOSAIC_TLS", "off"},
+        {"MOSAIC_JOIN_TIMEOUT", "60"},
+        {"MOSAIC_ADVERTISE_HOST", "0.0.0.0"},
+        {"MOSAIC_ADVERTISE_HOST", "a:7000"},
+        {"MOSAIC_ADVERTISE_PORT", "0"},
+        {"OMPI_COMM_WORLD_SIZE", "0"},
+        {"PMI_SIZE", "4097"},
+        {"SLURM_STEP_NUM_TASKS", "2(x3)"},
+        {"JOB_COMPLETION_INDEX", "-1"},
     };
     for (const auto& [name, value] : bad) {
         EXPECT_THAT(refusal_of({{name, value}}), testing::StartsWith(std::string(name) + "='" + value + "': "));
@@ -123,6 +139,77 @@ TEST(Settings, CertificatesComeWholeAndTakeThePlaceOfTheSecret) {
     };
     EXPECT_EQ(with_tls("auto"), "accepted");
     EXPECT_THAT(with_tls("insecure-plaintext"), testing::HasSubstr("cannot use --tls-certificate"));
+}
+
+std::pair<int, int> place_from(Variables variables) {
+    const Settings settings = settings_from(variables);
+    return {settings.node, settings.nodes};
+}
+
+constexpr Variables::value_type coordinator{"MOSAIC_COORDINATOR", "head:7000"};
+constexpr Variables::value_type secret{"MOSAIC_SECRET_FILE", "secret"};
+
+TEST(Engines, EachGivesTheRankAndTheSize) {
+    const std::pair place{2, 5};
+    EXPECT_EQ(place_from({{"OMPI_COMM_WORLD_RANK", "2"}, {"OMPI_COMM_WORLD_SIZE", "5"}, coordinator, secret}), place);
+    EXPECT_EQ(place_from({{"PMI_RANK", "2"}, {"PMI_SIZE", "5"}, coordinator, secret}), place);
+    EXPECT_EQ(place_from({{"SLURM_PROCID", "2"}, {"SLURM_STEP_NUM_TASKS", "5"}, coordinator, secret}), place);
+    EXPECT_EQ(place_from({{"JOB_COMPLETION_INDEX", "2"}, {"MOSAIC_NODES", "5"}, coordinator, secret}), place);
+}
+
+TEST(Engines, TheInnermostCounts) {
+    const Variables::value_type rank{"SLURM_PROCID", "1"};
+    const Variables::value_type size{"SLURM_STEP_NUM_TASKS", "2"};
+    EXPECT_EQ(place_from({rank, size, {"PMI_RANK", "2"}, {"PMI_SIZE", "5"}, coordinator, secret}), std::pair(2, 5));
+    EXPECT_EQ(place_from({rank, size, {"MOSAIC_NODE", "2"}, {"MOSAIC_NODES", "5"}, coordinator, secret}),
+              std::pair(2, 5));
+    EXPECT_EQ(place_from({rank, size, {"MOSAIC_NODES", "1"}}), std::pair(0, 1));
+    EXPECT_EQ(place_from({rank, size, {"MOSAIC_NODES", "5"}, {"MOSAIC_SIMULATE", "1"}}), std::pair(0, 5));
+}
+
+TEST(Engines, ABatchScriptAndAnIndependentPodRunAlone) {
+    EXPECT_EQ(place_from({{"SLURM_PROCID", "0"}, {"SLURM_NTASKS", "4"}, coordinator, secret}), std::pair(0, 1));
+    EXPECT_EQ(place_from({{"JOB_COMPLETION_INDEX", "5000"}}), std::pair(0, 1));
+}
+
+TEST(Engines, ErrorsNameTheEnginesVariables) {
+    const Variables::value_type size{"PMI_SIZE", "3"};
+    EXPECT_EQ(refusal_of({{"PMI_RANK", "3"}, size}), "PMI_RANK='3': expected a whole number from 0 to 2");
+    EXPECT_EQ(refusal_of({size}), "PMI_SIZE='3' needs PMI_RANK, this node's number");
+    EXPECT_EQ(refusal_of({{"PMI_RANK", "0"}, size, {"MOSAIC_NODES", "4"}}),
+              "MOSAIC_NODES='4' contradicts PMI_SIZE='3'");
+    EXPECT_THAT(refusal_of({{"PMI_RANK", "0"}, size, coordinator, secret, {"MOSAIC_METRICS_PORT", "65534"}}),
+                testing::HasSubstr("node 2 would need port 65536"));
+    EXPECT_EQ(refusal_of({{"JOB_COMPLETION_INDEX", "3"}, {"MOSAIC_NODES", "3"}}),
+              "JOB_COMPLETION_INDEX='3': expected a number below MOSAIC_NODES, which is 3");
+    EXPECT_THAT(refusal_of({{"JOB_COMPLETION_INDEX", "0"}, coordinator}), testing::HasSubstr("needs MOSAIC_NODES"));
+}
+
+TEST(Engines, OnlyALaunchOnOneHostDoesWithoutACoordinator) {
+    const auto on_hosts = [](const char* hosts) {
+        return refusal_of({{"SLURM_PROCID", "1"},
+                           {"SLURM_STEP_NUM_TASKS", "2"},
+                           {"SLURM_JOB_ID", "7"},
+                           {"SLURM_STEP_NUM_NODES", hosts}});
+    };
+    EXPECT_EQ(on_hosts("1"), "accepted");
+    EXPECT_EQ(on_hosts("2"), "SLURM_STEP_NUM_TASKS='2' needs MOSAIC_COORDINATOR, the HOST:PORT of node 0");
+    EXPECT_THAT(refusal_of({{"OMPI_COMM_WORLD_RANK", "0"},
+                            {"OMPI_COMM_WORLD_SIZE", "4"},
+                            {"OMPI_COMM_WORLD_LOCAL_SIZE", "2"},
+                            {"PMIX_NAMESPACE", "1"}}),
+                testing::HasSubstr("needs MOSAIC_COORDINATOR"));
+}
+
+TEST(Engines, MpichsLaunchIsKnownByTheProcessThatMadeItsSockets) {
+    std::array<int, 2> ends{};
+    ASSERT_EQ(::socketpair(AF_UNIX, SOCK_STREAM, 0, ends.data()), 0);
+    const std::string socket = std::to_string(ends[0]);
+    const Variables variables = {
+        {"PMI_RANK", "1"}, {"PMI_SIZE", "2"}, {"MPI_LOCALNRANKS", "2"}, {"PMI_FD", socket.c_str()}};
+    EXPECT_EQ(settings_from(variables).local_launch, "hydra " + std::to_string(::getpid()));
+    for (const int end : ends) ::close(end);
+    EXPECT_THAT(refusal_of(variables), testing::HasSubstr("needs MOSAIC_COORDINATOR"));
 }
 
 TEST(Values, ADurationNeedsItsUnit) {

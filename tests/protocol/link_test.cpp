@@ -144,7 +144,7 @@ TEST(Limits, FormingTimesOut) {
     for (const auto& [here, reason] : {std::pair<NodeId, const char*>{0, "these nodes never joined: 1, 2"},
                                        {1, "cannot reach node 0: the handshake timed out"}}) {
         Rig rig(here);
-        rig.wait(forming_timeout - tick);
+        rig.wait(default_join_timeout - tick);
         EXPECT_EQ(rig.member.outcome(), std::nullopt);
         rig.wait(tick);
         EXPECT_EQ(rig.member.outcome(), status_cluster);

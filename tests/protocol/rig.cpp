@@ -46,7 +46,10 @@ Rig::~Rig() {
 
 void Rig::exit(int /*status*/) { std::abort(); }
 
-std::shared_ptr<Wire> Rig::dial(const Place& /*place*/) { return wires.emplace_back(std::make_shared<MemoryWire>()); }
+std::shared_ptr<Wire> Rig::dial(const Place& place) {
+    dialled.push_back(place);
+    return wires.emplace_back(std::make_shared<MemoryWire>());
+}
 
 Token Rig::random_token() {
     Token token{};

@@ -79,6 +79,7 @@ public:
     std::string reports;
     /// In the order in which they were dialled or accepted.
     std::vector<std::shared_ptr<MemoryWire>> wires;
+    std::vector<Place> dialled;
     std::array<MemoryWire*, nodes> links{};
     Node node;
     Member member;

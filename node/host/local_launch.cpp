@@ -1,0 +1,121 @@
+#include "node/host/local_launch.hpp"
+
+#include <fmt/format.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#include <array>
+#include <asio/io_context.hpp>
+#include <asio/local/stream_protocol.hpp>
+#include <asio/read.hpp>
+#include <asio/write.hpp>
+#include <chrono>
+#include <functional>
+#include <optional>
+#include <stdexcept>
+#include <system_error>
+
+#include "node/settings/values.hpp"
+#include "runtime/background_thread.hpp"
+
+namespace mosaic::detail {
+namespace {
+
+using Local = asio::local::stream_protocol;
+
+constexpr const char* invited_host = "127.0.0.1";
+constexpr std::chrono::milliseconds asking_interval{10};
+
+Local::endpoint meeting_point(const std::string& launch) {
+    // A socket's name is short, and a launch's need not be.
+    return {'\0' + fmt::format("mosaic/{}/{:x}", ::geteuid(), std::hash<std::string>{}(launch))};
+}
+
+bool is_own_user(Local::socket& socket) {
+    ucred peer{};
+    socklen_t length = sizeof peer;
+    return ::getsockopt(socket.native_handle(), SOL_SOCKET, SO_PEERCRED, &peer, &length) == 0 &&
+           peer.uid == ::geteuid();
+}
+
+std::string new_secret() {
+    std::array<unsigned char, 32> bytes{};
+    if (::getentropy(bytes.data(), bytes.size()) != 0) {
+        throw std::system_error(errno, std::generic_category(), "cannot make the cluster's secret");
+    }
+    return fmt::format("{:02x}", fmt::join(bytes, ""));
+}
+
+/// Nothing if node 0 does not answer yet.
+std::optional<Invitation> ask_for_invitation(const std::string& launch) {
+    constexpr std::chrono::seconds longest_answer{1};
+    asio::io_context io{1};
+    Local::socket socket(io);
+    std::string text;
+    std::optional<Invitation> invitation;
+    socket.async_connect(meeting_point(launch), [&](std::error_code refusal) {
+        if (refusal) return;
+        if (!is_own_user(socket)) {
+            throw std::runtime_error("another user holds this launch's socket; set MOSAIC_COORDINATOR");
+        }
+        asio::async_read(socket, asio::dynamic_buffer(text), [&](std::error_code end, std::size_t) {
+            const std::size_t space = text.find(' ');
+            if (end != asio::error::eof || space == std::string::npos) return;
+            invitation = {.coordinator = {.host = invited_host, .port = parse_port(text.substr(0, space))},
+                          .secret = text.substr(space + 1)};
+        });
+    });
+    io.run_for(longest_answer);
+    return invitation;
+}
+
+}  // namespace
+
+Invitation obtain_local_invitation(const std::string& launch, const Settings& settings) {
+    if (settings.node == 0) return {.coordinator = {.host = invited_host, .port = 0}, .secret = new_secret()};
+    const auto start = std::chrono::steady_clock::now();
+    while (std::chrono::steady_clock::now() - start < settings.join_timeout) {
+        if (std::optional<Invitation> invitation = ask_for_invitation(launch)) return *invitation;
+        std::this_thread::sleep_for(asking_interval);
+    }
+    throw std::runtime_error("the cluster cannot form: node 0 never came");
+}
+
+struct Inviter::Listener {
+    asio::io_context io{1};
+    Local::acceptor acceptor{io};
+    std::string text;
+
+    void invite_next() {
+        acceptor.async_accept([this](std::error_code error, Local::socket rank) {
+            if (error) {
+                // Most likely out of descriptors, which trying again at once would not cure.
+                std::this_thread::sleep_for(asking_interval);
+            } else if (is_own_user(rank)) {
+                // It fits the buffer of a new socket. A rank that does not get it asks again.
+                asio::write(rank, asio::buffer(text), error);
+            }
+            invite_next();
+        });
+    }
+};
+
+Inviter::Inviter(const std::string& launch, std::uint16_t port, const std::string& secret)
+    : listener_(std::make_unique<Listener>()) {
+    try {
+        listener_->acceptor = Local::acceptor(listener_->io, meeting_point(launch));
+    } catch (const std::system_error& error) {
+        throw std::runtime_error(
+            fmt::format("cannot listen on this launch's socket: {}; set MOSAIC_COORDINATOR", error.code().message()));
+    }
+    listener_->text = fmt::format("{} {}", port, secret);
+    listener_->invite_next();
+    thread_ = start_background_thread([this] { listener_->io.run(); });
+}
+
+Inviter::~Inviter() {
+    listener_->io.stop();
+    thread_.join();
+}
+
+}  // namespace mosaic::detail
