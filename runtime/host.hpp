@@ -21,6 +21,9 @@ public:
 
     virtual Instant now() = 0;
 
+    /// For how long the calling thread has had a processor.
+    virtual Duration cpu_time() { return {}; }
+
     /// Memory that C++ code holds outside the node's pages, such as the elements of a container in a slot.
     virtual std::size_t outside_bytes() = 0;
 

@@ -63,7 +63,8 @@ enum class Stat : std::uint8_t {
     count,
 };
 
-enum class Phase : std::uint8_t { reclaim, copy, trace, barrier, full, trim, count };
+/// `cluster_trace_cpu` is not a kind of work: it is all the pauses of a scheduler point together, in processor time.
+enum class Phase : std::uint8_t { reclaim, copy, trace, barrier, full, trim, cluster_trace_cpu, count };
 
 /// The upper bounds of the pause histogram. One more bucket takes the rest.
 inline constexpr std::array<Duration, 13> pause_bounds = {

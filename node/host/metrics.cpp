@@ -89,8 +89,8 @@ std::vector<Family> plain_families() {
     // clang-format on
 }
 
-constexpr std::array<const char*, static_cast<std::size_t>(Phase::count)> phase_names = {"reclaim", "copy", "trace",
-                                                                                         "barrier", "full", "trim"};
+constexpr std::array<const char*, static_cast<std::size_t>(Phase::cluster_trace_cpu)> phase_names = {
+    "reclaim", "copy", "trace", "barrier", "full", "trim"};
 
 struct NodeFigures {
     std::size_t node;
@@ -137,6 +137,14 @@ std::vector<MetricFamily> collect(std::span<const NodeFigures> nodes) {
             add_series(pauses, node, "phase", phase_names[phase]).histogram =
                 pause_histogram(*figures, static_cast<Phase>(phase));
         }
+    }
+    MetricFamily& cpu_pauses = families.emplace_back(
+        MetricFamily{"mosaic_gc_cluster_trace_pause_cpu_seconds",
+                     "Processor time of all collector work between two runs of methods, during cluster-wide traces.",
+                     MetricType::Histogram,
+                     {}});
+    for (const auto& [node, figures] : nodes) {
+        add_series(cpu_pauses, node, nullptr, nullptr).histogram = pause_histogram(*figures, Phase::cluster_trace_cpu);
     }
     return families;
 }

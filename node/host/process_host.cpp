@@ -7,6 +7,7 @@
 
 #include <cerrno>
 #include <cstdlib>
+#include <ctime>
 #include <iostream>
 #include <string>
 #include <thread>
@@ -88,6 +89,12 @@ void ProcessHost::end_abruptly(int status) {
     // Flushing every stream would wait for a method that is blocked reading one. This flushes without locks.
     fcloseall();
     std::_Exit(status);
+}
+
+Duration ProcessHost::cpu_time() {
+    timespec time{};
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
+    return std::chrono::seconds(time.tv_sec) + Duration(time.tv_nsec);
 }
 
 std::size_t ProcessHost::outside_bytes() { return allocated_bytes(); }

@@ -27,6 +27,7 @@ public:
     int run(std::span<const char* const> arguments);
 
     Instant now() override { return std::chrono::steady_clock::now(); }
+    Duration cpu_time() override;
     std::size_t outside_bytes() override;
     void trim_outside_memory() override;
     void report(std::string_view text) override { print_error(text); }

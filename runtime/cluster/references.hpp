@@ -32,6 +32,7 @@ public:
     Header& find_addressee(const Target& target, NodeId peer);
     /// The object on this node with this name, or null.
     [[nodiscard]] Header* find_local(const Target& target) const;
+    [[nodiscard]] Header* find_proxy(const Name& name) const { return by_name_.find(name); }
 
     /// The next object that `peer` names here: a stream, or an actor of kind `expected`.
     Header& accept_creation(std::uint64_t key, NodeId peer);

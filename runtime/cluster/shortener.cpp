@@ -66,6 +66,22 @@ void Shortener::distrust_if_unmarked(Header& proxy) {
     drop_references(node_, proxy);
 }
 
+void Shortener::doubt_unmarked() {
+    if (!node_.losses.any() || !node_.collector.cycles().is_in_cluster_pass()) return;
+    node_.headers.for_each([&](Header& header) {
+        const bool has_shortcut = header.kind == Kind::stream_proxy && header.import->route == Route::shortened;
+        if (!has_shortcut || header.found_by_trace || !node_.tracer.is_unmarked(header)) return;
+        header.found_by_trace = true;
+        doubted_.push_back(header.name());
+    });
+}
+
+void Shortener::drop_doubts() {
+    for (const Name& name : std::exchange(doubted_, {})) {
+        if (Header* const proxy = node_.references.find_proxy(name)) proxy->found_by_trace = false;
+    }
+}
+
 bool Shortener::retire(Header& proxy) {
     const Import& import = *proxy.import;
     const Header* const shortcut = import.shortcut;

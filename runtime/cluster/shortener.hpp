@@ -3,6 +3,7 @@
 #include <tsl/robin_map.h>
 
 #include <cstdint>
+#include <vector>
 
 #include <mosaic/detail/argument_io.hpp>
 #include <mosaic/detail/program.hpp>
@@ -40,6 +41,10 @@ public:
     /// For a proxy that is imported after a loss. If only garbage held it, its actor may have been swept though the
     /// stream is alive, as the marks of a trace do not get through a lost node.
     void distrust_if_unmarked(Header& proxy);
+    /// For a node that leaves a cluster-wide pass, and with it the marks that would tell. Others may yet sweep.
+    void doubt_unmarked();
+    void confirm_doubts() noexcept { doubted_.clear(); }
+    void drop_doubts();
 
     /// The item that takes a probe's message on to the home of `proxy`.
     static Probe probe_item(const Header& proxy, Message& message);
@@ -57,6 +62,8 @@ private:
     Node& node_;
     tsl::robin_map<std::uint64_t, Header*, HashTicket> proxies_by_ticket_;
     std::uint64_t last_ticket_ = 0;
+    /// Proxies that count as found by a trace, until it turns out not to sweep.
+    std::vector<Name> doubted_;
 };
 
 }  // namespace mosaic::detail

@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cmath>
 
 #include "runtime/node.hpp"
 
@@ -14,9 +13,6 @@ using namespace std::chrono_literals;
 
 /// Memory that stays unused for a whole interval goes back to the system.
 constexpr Duration trim_interval = 250ms;
-constexpr Duration rest_time = 50us;
-constexpr int halvings_to_single_methods = 8;
-constexpr int most_doublings_of_rest = 10;
 constexpr std::size_t outside_trim_floor_bytes = std::size_t{8} << 20U;
 
 }  // namespace
@@ -27,7 +23,6 @@ Collector::Collector(Node& node)
       cycles_(node, now_),
       compactor_(node.options.slots == SlotPolicy::copy ? make_copier(node.slots, node.stats)
                                                         : make_generational_slider(node.slots, node.stats)),
-      methods_allowed_(node.pace.methods),
       next_trim_(now_ + trim_interval) {}
 
 template <class Work>
@@ -40,35 +35,42 @@ void Collector::pause(Phase phase, Work work) {
 
 bool Collector::step(bool methods_ran) {
     const MarkerThread::Exclusion exclusion = node_.tracer.exclude();
+    // The processor's clock takes a system call to read, so it is left alone at other times.
+    const bool is_in_cluster_pass = cycles_.is_in_cluster_pass();
+    const Duration cpu_before = is_in_cluster_pass ? node_.host.cpu_time() : Duration{};
     now_ = node_.host.now();
+    const Instant start = now_;
     if (node_.references.take_weight_returned() || methods_ran || node_.reclaimer.has_work()) note_change();
 
     reclaim();
-    const std::size_t heap = heap_bytes();
+    std::size_t heap = heap_bytes();
+    if (heap > node_.options.heap_limit) heap = enforce_limit();
     node_.stats.set(Stat::heap_bytes, heap);
-    if (heap > node_.options.heap_limit) enforce_limit();
-    trace();
+    trace(heap - gap_bytes());
     compact();
     trim();
+    if (is_in_cluster_pass && now_ != start) [[unlikely]]
+        node_.stats.record_pause(Phase::cluster_trace_cpu, node_.host.cpu_time() - cpu_before);
 
-    const double halvings = std::max({cycles_.arrears().halvings, node_.reclaimer.arrears().halvings,
-                                      compactor_->is_running() ? arrears_of(node_.slots).halvings : 0});
-    methods_allowed_ = Pace{}.methods;
-    // `mosaic::collect` waits for the reclaimer's list to be empty, which steady garbage could put off for ever.
-    if (node_.survey.has_work()) methods_allowed_ = 1;
-    if (halvings > 0) [[unlikely]]
-        methods_allowed_ = static_cast<std::size_t>(
-            std::ceil(static_cast<double>(methods_allowed_) / std::exp2(std::min(halvings, 64.0))));
-    if (!cycles_.is_outgrown() || now_ >= rest_until_) rest_until_ = never;
-    if (cycles_.is_outgrown() && methods_ran) {
-        // Once they run singly, it is the rests that double.
-        const int doublings =
-            std::clamp(static_cast<int>(halvings) - halvings_to_single_methods, 0, most_doublings_of_rest);
-        rest_until_ = now_ + (rest_time * (1 << doublings));
-        node_.stats.add(Stat::mutator_waits);
-    }
+    throttle(methods_ran);
     return cycles_.has_work() || node_.cluster_trace.has_work() || compactor_->is_running() ||
            node_.pages.has_condemned();
+}
+
+void Collector::throttle(bool methods_ran) noexcept {
+    const double halvings = std::max({cycles_.halvings(), node_.reclaimer.arrears().halvings,
+                                      compactor_->is_running() ? arrears_of(node_.slots).halvings : 0});
+    // `mosaic::collect` waits for the reclaimer's list to be empty, which steady garbage could put off for ever.
+    if (node_.survey.has_work()) {
+        throttle_.run_singly();
+    } else {
+        throttle_.slow_by(halvings);
+    }
+    if (!cycles_.is_outgrown() || now_ >= throttle_.rest_until()) throttle_.end_rest();
+    if (cycles_.is_outgrown() && methods_ran) {
+        throttle_.begin_rest(halvings, now_);
+        node_.stats.add(Stat::mutator_waits);
+    }
 }
 
 void Collector::note_change() noexcept {
@@ -80,7 +82,7 @@ std::size_t Collector::heap_bytes() const {
     return node_.pages.bytes_in_use() + node_.slots.malloced_bytes() + node_.host.outside_bytes();
 }
 
-std::size_t Collector::held_bytes() const { return heap_bytes() - node_.slots.gap_bytes() - node_.headers.gap_bytes(); }
+std::size_t Collector::gap_bytes() const { return node_.slots.gap_bytes() + node_.headers.gap_bytes(); }
 
 void Collector::reclaim() {
     node_.reclaimer.take_stock();
@@ -91,14 +93,13 @@ void Collector::reclaim() {
     pause(Phase::reclaim, [&] { node_.reclaimer.step(budget); });
 }
 
-void Collector::trace() {
-    const std::size_t held = held_bytes();
-    node_.trace_trigger.step(held, now_);
+void Collector::trace(std::size_t held) {
     if (cycles_.is_outgrown() || node_.pace.force_withdrawal) node_.cluster_trace.withdraw_if_stalled(now_);
     if (node_.cluster_trace.has_work()) [[unlikely]] {
         Budget budget(node_.pace.traces, 0, node_.host, now_ + node_.pace.step_time);
         pause(Phase::trace, [&] { node_.cluster_trace.step(budget); });
     }
+    node_.trace_trigger.step(held, now_);
     if (!cycles_.wants_step(held, now_)) return;
     pause(Phase::trace, [&] {
         const bool stops_the_node = cycles_.stops_the_node();
@@ -127,18 +128,18 @@ void Collector::collect_fully() {
         compactor_->consider_starting(0, true);
         compactor_->step(all);
     });
-    node_.stats.set(Stat::heap_bytes, heap_bytes());
 }
 
-void Collector::enforce_limit() {
+std::size_t Collector::enforce_limit() {
     collect_fully();
     const std::size_t heap = heap_bytes();
-    if (heap <= node_.options.heap_limit) return;
+    if (heap <= node_.options.heap_limit) return heap;
     node_.fail(
         fmt::format("node {} is past its heap limit: {} bytes are in use after a full collection, "
                     "with {} live actors, and --heap-limit is {} bytes",
                     node_.options.id, heap, node_.stats.get(Stat::actors_live), node_.options.heap_limit));
     node_.verdict = 1;
+    return heap;
 }
 
 void Collector::trim() {
@@ -157,8 +158,8 @@ void Collector::trim() {
 
 Instant Collector::next_deadline() const noexcept {
     const bool may_trim = node_.pages.has_spare() || outside_high_water_ > outside_trim_floor_bytes;
-    return std::min(
-        {rest_until_, cycles_.next_deadline(), node_.trace_trigger.next_deadline(), may_trim ? next_trim_ : never});
+    return std::min({throttle_.rest_until(), cycles_.next_deadline(), node_.trace_trigger.next_deadline(),
+                     may_trim ? next_trim_ : never});
 }
 
 }  // namespace mosaic::detail

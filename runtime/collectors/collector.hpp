@@ -5,6 +5,7 @@
 
 #include "runtime/collectors/cycle_collector.hpp"
 #include "runtime/collectors/slots/compactor.hpp"
+#include "runtime/collectors/throttle.hpp"
 #include "runtime/host.hpp"
 
 namespace mosaic::detail {
@@ -26,12 +27,12 @@ public:
     void note_change() noexcept;
 
     /// How many methods may run before the next step.
-    [[nodiscard]] std::size_t methods_allowed() const noexcept { return is_resting() ? 0 : methods_allowed_; }
+    [[nodiscard]] std::size_t methods_allowed() const noexcept { return throttle_.methods_allowed(); }
     /// Whether none may run until `next_deadline`.
-    [[nodiscard]] bool is_resting() const noexcept { return rest_until_ != never; }
+    [[nodiscard]] bool is_resting() const noexcept { return throttle_.is_resting(); }
 
     /// The heap without the gaps between slots and between headers.
-    [[nodiscard]] std::size_t held_bytes() const;
+    [[nodiscard]] std::size_t held_bytes() const { return heap_bytes() - gap_bytes(); }
 
     [[nodiscard]] Instant next_deadline() const noexcept;
     [[nodiscard]] bool is_compacting() const noexcept { return compactor_->is_running(); }
@@ -43,21 +44,23 @@ private:
     void pause(Phase phase, Work work);
 
     [[nodiscard]] std::size_t heap_bytes() const;
+    [[nodiscard]] std::size_t gap_bytes() const;
     void reclaim();
-    void trace();
+    void trace(std::size_t held);
     void compact();
     /// Frees all the garbage that this node can find by itself, and closes every gap between slots.
     void collect_fully();
-    void enforce_limit();
+    /// Returns the heap's size afterwards.
+    std::size_t enforce_limit();
     void trim();
+    void throttle(bool methods_ran) noexcept;
 
     Node& node_;
     /// The clock as last read. Each pause starts where the one before ended.
     Instant now_;
     CycleCollector cycles_;
     std::unique_ptr<Compactor> compactor_;
-    std::size_t methods_allowed_;
-    Instant rest_until_ = never;
+    Throttle throttle_;
     Instant next_trim_;
     std::size_t outside_high_water_ = 0;
 };

@@ -12,9 +12,7 @@ constexpr int leisurely_share = 10;
 /// Cutting is faster than freeing, and growing a long work list would be a long pause.
 constexpr std::size_t backlog_that_holds_a_sweep = 4096;
 
-/// During a cluster-wide pass the heap may grow by a fifth, and by this. Twice as much has methods
-/// run singly.
-constexpr std::size_t cluster_growth_floor_bytes = std::size_t{16} << 20U;
+/// Twice the growth that a cluster-wide pass allows has methods run singly.
 constexpr double halvings_per_allowance = 8;
 
 Stat count_of(const TracePlan& plan) noexcept {
@@ -32,7 +30,8 @@ CycleCollector::CycleCollector(Node& node, Instant now)
       pacer_(node.pace, node.options.heap_limit, policy_->has_light_cycle(), now) {}
 
 bool CycleCollector::wants_step(std::size_t held, Instant now) {
-    is_outgrown_ = false;
+    // A node that has swept before the others would otherwise run free while the next trace waits for them.
+    if (!is_in_cluster_pass() && !node_.trace_trigger.awaits_next_trace(now)) excess_halvings_ = 0;
     if (!plan_) {
         std::optional<Cycle> due = pacer_.due(held, now);
         if (!due && node_.pace.force_trace) due = ++forced_cycles_ % 3 == 0 ? Cycle::thorough : Cycle::light;
@@ -48,13 +47,9 @@ bool CycleCollector::wants_step(std::size_t held, Instant now) {
     if (!plan_->is_cluster_wide) return arrears_.halvings > 0 || now >= rested_at_ || node_.queue.highest() == nullptr;
 
     // It takes as long as the slowest node and the longest chain of marks, which no extra work here can shorten.
-    const std::size_t before = held_before_cluster_pass_;
-    const std::size_t room = (node_.options.heap_limit - std::min(node_.options.heap_limit, before)) / 4;
-    const auto allowance = static_cast<double>(1 + std::min(room, cluster_growth_floor_bytes + (before / 5)));
-    const double excess = (static_cast<double>(held - std::min(held, before)) / allowance) - 1;
-    is_outgrown_ = excess > 0;
-    arrears_ = {.halvings = std::max(has_work() ? std::min(arrears_.halvings, halvings_per_allowance) : 0,
-                                     excess * halvings_per_allowance)};
+    const double excess = cluster_pacer_.excess(held, node_.headers.allocated(), node_.tracer.is_sweeping());
+    excess_halvings_ = std::max(0.0, excess * halvings_per_allowance);
+    arrears_ = {.halvings = has_work() ? std::min(arrears_.halvings, halvings_per_allowance) : 0};
     return has_work();
 }
 
@@ -64,7 +59,8 @@ bool CycleCollector::has_work() const noexcept {
 
 void CycleCollector::begin_cluster_pass(bool is_survey) {
     node_.tracer.cancel();
-    held_before_cluster_pass_ = node_.collector.held_bytes();
+    cluster_pacer_.begin(node_.collector.held_bytes(), node_.headers.allocated(),
+                         node_.trace_trigger.last_garbage_share(), node_.options.heap_limit);
     begin_cycle(Cycle::thorough, {.is_cluster_wide = true, .is_survey = is_survey});
 }
 

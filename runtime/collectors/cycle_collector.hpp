@@ -1,10 +1,12 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
 #include <optional>
 
+#include "runtime/collectors/cluster/cluster_pacer.hpp"
 #include "runtime/collectors/pacer.hpp"
 #include "runtime/collectors/policies/policy.hpp"
 
@@ -22,7 +24,10 @@ public:
     [[nodiscard]] bool stops_the_node() const noexcept {
         return plan_ && plan_->is_atomic && plan_->scope == TracePlan::Scope::all;
     }
-    [[nodiscard]] Arrears arrears() const noexcept { return is_running() ? arrears_ : Arrears{}; }
+    /// As in `Arrears`.
+    [[nodiscard]] double halvings() const noexcept {
+        return std::max(excess_halvings_, is_running() ? arrears_.halvings : 0);
+    }
 
     /// Begins a cycle if one is due. Returns whether `step` should be called now.
     bool wants_step(std::size_t held, Instant now);
@@ -37,7 +42,7 @@ public:
     [[nodiscard]] bool is_in_cluster_pass() const noexcept { return plan_ && plan_->is_cluster_wide; }
     /// Whether that pass is being outgrown by the heap. Methods then have to rest between runs, which
     /// also clears the links for the marks.
-    [[nodiscard]] bool is_outgrown() const noexcept { return is_outgrown_; }
+    [[nodiscard]] bool is_outgrown() const noexcept { return excess_halvings_ > 0; }
     /// Needs the marker thread kept out.
     [[nodiscard]] bool has_work() const noexcept;
 
@@ -65,8 +70,8 @@ private:
     std::uint64_t allocated_before_ = 0;
     std::uint64_t left_young_ = 0;
     std::uint64_t forced_cycles_ = 0;
-    std::size_t held_before_cluster_pass_ = 0;
-    bool is_outgrown_ = false;
+    ClusterPacer cluster_pacer_;
+    double excess_halvings_ = 0;
 };
 
 }  // namespace mosaic::detail

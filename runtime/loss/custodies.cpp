@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "runtime/loss/erase_all_of.hpp"
 #include "runtime/objects/lifecycle.hpp"
 
 namespace mosaic::detail {
@@ -76,8 +77,7 @@ void Custodies::receive(const Custody& custody, NodeId peer) {
 void Custodies::forget_stream(const Header& stream) noexcept {
     if (streams_.empty()) [[likely]]
         return;
-    auto entry = streams_.lower_bound({stream.name(), 0});
-    while (entry != streams_.end() && entry->first.first == stream.name()) entry = streams_.erase(entry);
+    erase_all_of(streams_, stream.name());
 }
 
 void Custodies::forget_ticket(std::uint64_t ticket) noexcept {

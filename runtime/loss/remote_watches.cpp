@@ -3,6 +3,7 @@
 #include <set>
 #include <vector>
 
+#include "runtime/loss/erase_all_of.hpp"
 #include "runtime/objects/lifecycle.hpp"
 
 namespace mosaic::detail {
@@ -72,10 +73,7 @@ bool RemoteWatches::is_repeated_notice(NodeId peer) {
     return entry && watches_.erase(entry.mapped()) == 0;
 }
 
-void RemoteWatches::forget(const Header& watcher) noexcept {
-    auto entry = watches_.lower_bound({watcher.name(), 0});
-    while (entry != watches_.end() && entry->first.first == watcher.name()) entry = watches_.erase(entry);
-}
+void RemoteWatches::forget(const Header& watcher) noexcept { erase_all_of(watches_, watcher.name()); }
 
 void RemoteWatches::doubt_unmarked() {
     if (!node_.collector.cycles().is_in_cluster_pass()) return;

@@ -11,9 +11,8 @@ namespace {
 /// It finds a header by name, or writes an item.
 constexpr std::size_t units_per_shade = 4;
 
-constexpr Duration least_patience = std::chrono::milliseconds(250);
 /// Methods cannot rest without end for a trace that moves, however long its chains are.
-constexpr int patiences_while_moving = 40;
+constexpr Duration longest_rest = std::chrono::seconds(10);
 constexpr unsigned most_doublings = 6;
 
 }  // namespace
@@ -98,7 +97,7 @@ void ClusterTrace::obey(const Signal& order) {
 }
 
 void ClusterTrace::begin_sweep() {
-    if (stage_ == Stage::withdrawn) return node_.remote_watches.forget_doubted();
+    if (stage_ == Stage::withdrawn) return confirm_doubts();
     if (stage_ != Stage::marking) return;
     stage_ = Stage::sweeping;
     doublings_ -= std::min(doublings_, 1U);
@@ -106,10 +105,16 @@ void ClusterTrace::begin_sweep() {
     node_.tracer.allow_sweep();
 }
 
+void ClusterTrace::confirm_doubts() {
+    node_.remote_watches.forget_doubted();
+    node_.shortener.confirm_doubts();
+}
+
 void ClusterTrace::withdraw() {
     if (stage_ == Stage::outside || stage_ == Stage::withdrawn) return;
     node_.remote_watches.doubt_unmarked();
-    if (stage_ == Stage::sweeping) node_.remote_watches.forget_doubted();
+    node_.shortener.doubt_unmarked();
+    if (stage_ == Stage::sweeping) confirm_doubts();
     stage_ = Stage::withdrawn;
     marks_arrivals_ = false;
     shaded_by_peers_.clear();
@@ -120,8 +125,8 @@ void ClusterTrace::withdraw_if_stalled(Instant now) {
     if (stage_ == Stage::outside || stage_ == Stage::withdrawn) return;
     if (has_work() || node_.collector.cycles().has_work()) heard_at_ = now;
     outgrown_since_ = std::min(outgrown_since_, now);
-    const Duration patience = least_patience * (1U << doublings_);
-    const bool is_tolerable = now - heard_at_ < patience && now - outgrown_since_ < patiences_while_moving * patience;
+    const Duration patience = node_.trace_trigger.patience() * (1U << doublings_);
+    const bool is_tolerable = now - heard_at_ < patience && now - outgrown_since_ < longest_rest * (1U << doublings_);
     if (is_tolerable && !node_.pace.force_withdrawal) return;
     doublings_ = std::min(doublings_ + 1, most_doublings);
     withdraw();
@@ -129,11 +134,13 @@ void ClusterTrace::withdraw_if_stalled(Instant now) {
 
 void ClusterTrace::leave() {
     const Tracer& tracer = node_.tracer;
-    const auto found = static_cast<double>(stage_ == Stage::sweeping ? tracer.garbage_found() : 0);
-    const double garbage_share = found / static_cast<double>(1 + tracer.candidates());
+    const double garbage_share =
+        static_cast<double>(tracer.garbage_found()) / static_cast<double>(1 + tracer.candidates());
+    if (stage_ == Stage::sweeping) node_.trace_trigger.note_sweep(garbage_share);
     withdraw();
     node_.remote_watches.drop_doubts();
-    if (std::exchange(stage_, Stage::outside) != Stage::outside) node_.trace_trigger.note_trace_ended(garbage_share);
+    node_.shortener.drop_doubts();
+    if (std::exchange(stage_, Stage::outside) != Stage::outside) node_.trace_trigger.note_trace_ended();
     duty_ = Duty::none;
     fences_awaited_ = 0;
 }

@@ -46,6 +46,8 @@ private:
 
     void obey(const Signal& order);
     void begin_sweep();
+    /// What was unmarked when this node withdrew has turned out to be garbage.
+    void confirm_doubts();
     void leave();
     void carry_marks(Budget& budget);
     [[nodiscard]] bool is_duty_done() const noexcept;

@@ -14,6 +14,8 @@ constexpr std::size_t held_floor_bytes = std::size_t{16} << 20U;
 constexpr int timed_intervals = 5;
 /// Traces on the clock take at most one part in this many of the time.
 constexpr int timed_cluster_trace_spacing = 100;
+constexpr Duration least_patience = std::chrono::milliseconds(250);
+constexpr Duration most_patience = std::chrono::seconds(2);
 
 }  // namespace
 
@@ -48,10 +50,21 @@ void TraceTrigger::note_trace_began() {
     held_base_ = node_.collector.held_bytes();
 }
 
-void TraceTrigger::note_trace_ended(double garbage_share) {
-    is_waiting_ = false;
+void TraceTrigger::note_sweep(double garbage_share) {
     exported_base_ -= static_cast<std::uint64_t>(static_cast<double>(exported_base_) * garbage_share);
     held_base_ -= static_cast<std::size_t>(static_cast<double>(held_base_) * garbage_share);
+    last_garbage_share_ = garbage_share;
+    ended_ = node_.host.now();
+    last_whole_trace_time_ = ended_ - began_;
+}
+
+Duration TraceTrigger::patience() const noexcept {
+    // A silent peer may be at work on a large heap, which the time of the last trace tells of.
+    return std::clamp(last_whole_trace_time_, least_patience, most_patience);
+}
+
+void TraceTrigger::note_trace_ended() {
+    is_waiting_ = false;
     last_trace_time_ = node_.host.now() - began_;
     timed_trace_at_ = never;
 }

@@ -23,7 +23,16 @@ public:
     void note_change() noexcept { changed_ = true; }
     void note_trace_began();
     /// `garbage_share` is the part of this node's objects that it found to be garbage.
-    void note_trace_ended(double garbage_share);
+    void note_sweep(double garbage_share);
+    void note_trace_ended();
+
+    /// How long a trace may stand still before a node that it holds up gives up on it.
+    [[nodiscard]] Duration patience() const noexcept;
+    /// Whether it asked for a trace as the last one ended here, and not longer ago than that.
+    [[nodiscard]] bool awaits_next_trace(Instant now) const noexcept {
+        return is_waiting_ && now < ended_ + patience();
+    }
+    [[nodiscard]] double last_garbage_share() const noexcept { return last_garbage_share_; }
 
 private:
     Node& node_;
@@ -37,6 +46,10 @@ private:
     /// `never` until the first scheduler point after a trace.
     Instant timed_trace_at_ = never;
     Duration last_trace_time_{0};
+    // Of the last trace that this node did not leave early.
+    Duration last_whole_trace_time_{0};
+    double last_garbage_share_ = 0;
+    Instant ended_{};
 };
 
 }  // namespace mosaic::detail
