@@ -94,7 +94,7 @@ struct Frame {
     refusal @5 :Text;     # Why the sender is closing the link, at any stage.
 
     # Membership, between node 0 and each other node. These are acted on at once, ahead of batches that wait.
-    join @6 :Place;               # Where the sender listens. The host is left out: node 0 sees it.
+    join @6 :Place;               # Where to dial the sender. An empty host stands for the one that node 0 sees.
     directory @7 :List(Place);    # All nodes have joined, and the program starts.
     stop @8 :Stop;                # Asks node 0 to end the program.
     end @9 :Int32;                # The program is over, with this status. Only node 0 decides that.

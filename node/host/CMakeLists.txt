@@ -7,6 +7,7 @@ add_library(mosaic_host STATIC
     entry.cpp
     global_images.cpp
     layout_report.cpp
+    local_launch.cpp
     metrics.cpp
     process_host.cpp
     secret_file.cpp
