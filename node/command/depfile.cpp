@@ -5,6 +5,28 @@
 #include <utility>
 
 namespace mosaic::detail::command {
+namespace {
+
+std::string escaped_for_make(std::string_view name) {
+    std::string text;
+    std::size_t backslashes = 0;
+    for (const char letter : name) {
+        if (letter == ' ' || letter == '\t') text.append(backslashes + 1, '\\');
+        if (letter == '#') text += '\\';
+        if (letter == '$') text += '$';
+        text += letter;
+        backslashes = letter == '\\' ? backslashes + 1 : 0;
+    }
+    return text;
+}
+
+}  // namespace
+
+std::string format_depfile(const std::filesystem::path& target, std::span<const std::filesystem::path> prerequisites) {
+    std::string text = escaped_for_make(target.native()) + ":";
+    for (const std::filesystem::path& file : prerequisites) text += " " + escaped_for_make(file.native());
+    return text + "\n";
+}
 
 std::vector<std::filesystem::path> parse_depfile(std::string_view text) {
     std::vector<std::filesystem::path> files;

@@ -7,29 +7,28 @@ include(CheckLinkerFlag)
 set(code_flags -std=c++20 -g1 -pthread)
 set(link_flags -Wl,--as-needed)
 if(MOSAIC_SANITIZE)
-    list(APPEND code_flags -O0 -fsanitize=${MOSAIC_SANITIZE} -fno-sanitize-recover=all)
+    list(APPEND code_flags -O0 ${mosaic_sanitizer_flags})
 else()
     list(APPEND code_flags -O2)
-endif()
-if(MOSAIC_SANITIZE MATCHES "address")
-    list(APPEND code_flags -DMOSAIC_POISON_POOLS)
 endif()
 check_linker_flag(CXX -fuse-ld=gold MOSAIC_HAS_GOLD)
 if(MOSAIC_HAS_GOLD)
     list(APPEND link_flags -fuse-ld=gold)
 endif()
 
-set(runtime_targets mosaic_host mosaic_simulator mosaic_mesh mosaic_proto mosaic_runtime mosaic_settings)
-set(libraries ${runtime_targets} CapnProto::capnp CapnProto::kj prometheus-cpp::pull prometheus-cpp::core
-              OpenSSL::SSL OpenSSL::Crypto fmt::fmt)
-list(TRANSFORM libraries REPLACE "(.+)" "$<TARGET_LINKER_FILE:\\1>")
+set(runtime_targets ${mosaic_program_archives})
+list(TRANSFORM mosaic_program_archives REPLACE "(.+)" "$<TARGET_LINKER_FILE_NAME:\\1>" OUTPUT_VARIABLE archives)
+list(TRANSFORM mosaic_program_libraries REPLACE "(.+)" "$<TARGET_LINKER_FILE:\\1>" OUTPUT_VARIABLE libraries)
+
+set(include_folder ${PROJECT_SOURCE_DIR}/runtime/include)
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/include)
+file(CREATE_LINK ${include_folder}/mosaic ${PROJECT_BINARY_DIR}/include/mosaic SYMBOLIC)
 
 # GCC takes mosaic.hpp.gch in place of the header beside it. Another compiler, or a GCC that finds it unfit, reads
-# that header, which leads on to the real one.
-set(include_folder ${PROJECT_SOURCE_DIR}/runtime/include)
-set(precompiled_folder ${PROJECT_BINARY_DIR}/precompiled)
+# that header, which leads on to the real one. It is not installed: it takes 70 MB, names the checkout's files, and
+# would outlive an upgrade of the system's headers.
+set(precompiled_folder ${PROJECT_BINARY_DIR}/${mosaic_private_folder}/precompiled)
 set(precompiled_header ${precompiled_folder}/mosaic/mosaic.hpp.gch)
-set(compile_flags ${code_flags} -I${precompiled_folder} -I${include_folder})
 file(CONFIGURE OUTPUT ${precompiled_folder}/mosaic/mosaic.hpp CONTENT "#include_next <mosaic/mosaic.hpp>\n")
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
     add_custom_command(
@@ -44,7 +43,7 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
     list(APPEND runtime_targets mosaic_precompiled_header)
 endif()
 
-foreach(words compile_flags link_flags libraries)
+foreach(words code_flags link_flags archives libraries)
     list(TRANSFORM ${words} REPLACE "(.+)" "R\"cmake(\\1)cmake\"")
     list(JOIN ${words} ", " ${words})
 endforeach()

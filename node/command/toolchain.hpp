@@ -17,7 +17,8 @@ struct Toolchain {
     std::filesystem::path precompiled_header;
 };
 
-/// The toolchain that CMake found.
+/// The toolchain that CMake found, with the files of the installation or build folder that this command lies in.
+/// Throws UsageError if some are missing.
 Toolchain configured_toolchain();
 
 }  // namespace mosaic::detail::command

@@ -1,6 +1,7 @@
 """Hosts on a switch, made of network namespaces that no other process can see and that end with the test."""
 import shutil
 import subprocess
+from pathlib import Path
 
 from support.command import CommandTest, Word, read_line
 from support.processes import DEADLINE_S
@@ -15,6 +16,15 @@ def address_of(host: int) -> str:
 
 def entering(holder: int) -> list[Word]:
     return ["nsenter", "--target", holder, "--user", "--net", "--preserve-credentials"]
+
+
+def with_names(test: CommandTest, hosts_file: Path) -> list[Word]:
+    """The words that, after `Switch.on_host`, make a command take host names from this file alone."""
+    sources = test.folder / "nsswitch.conf"
+    if not sources.exists():
+        test.write(sources.name, "hosts: files\n")
+    mounting = 'mount --bind "$0" /etc/nsswitch.conf && mount --bind "$1" /etc/hosts && shift && exec "$@"'
+    return ["unshare", "--mount", "sh", "-c", mounting, sources, hosts_file]
 
 
 class Switch:

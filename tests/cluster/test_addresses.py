@@ -7,7 +7,7 @@ from pathlib import Path
 
 from cluster.harness import SHORT_TIMEOUT, HandStartedTest
 from cluster.inspection import is_asleep, listening_addresses, threads_of
-from cluster.namespaces import Switch, address_of
+from cluster.namespaces import Switch, address_of, with_names
 from support.command import Process, Word
 from support.processes import DEADLINE_S, wait_until
 
@@ -46,12 +46,10 @@ class OnThreeHosts(HandStartedTest):
         self.switch = Switch(self, self.nodes)
         self.hosts = list(range(self.nodes))
         self.names = [self.write(f"hosts-{node}", "") for node in range(self.nodes)]
-        self.write("nsswitch.conf", "hosts: files\n")
         self.coordinator = f"{address_of(0)}:{self.port}"
 
     def wrapper_for(self, node: int) -> list[Word]:
-        mounting = 'mount --bind nsswitch.conf /etc/nsswitch.conf && mount --bind "$0" /etc/hosts && exec "$@"'
-        return [*self.switch.on_host(self.hosts[node]), "unshare", "--mount", "sh", "-c", mounting, self.names[node],
+        return [*self.switch.on_host(self.hosts[node]), *with_names(self, self.names[node]),
                 "env", f"MOSAIC_COORDINATOR={self.coordinator}"]
 
     def publish(self, node: int, address: str, name: str) -> None:

@@ -15,6 +15,11 @@ TEST(Depfile, UndoesTheEscapesOfMake) {
                 testing::ElementsAre("a b.h", "$c.h", "#d.h", R"(e\f.h)", R"(g\ h.h)"));
 }
 
+TEST(Depfile, ReadsBackWhatItWrites) {
+    const std::vector<std::filesystem::path> files{"a b.mos", "$c.mos", "#d.mos", R"(e\f.mos)", R"(g\ h.mos)"};
+    EXPECT_EQ(parse_depfile(format_depfile("the output", files)), files);
+}
+
 TEST(Depfile, MayListNothing) {
     EXPECT_TRUE(parse_depfile("").empty());
     EXPECT_TRUE(parse_depfile("program:\n").empty());

@@ -16,7 +16,7 @@ done
 class Bootstrap(CommandTest):
     def setUp(self) -> None:
         super().setUp()
-        for tool in ("apt-get", "cmake", "ctest", "systemctl"):
+        for tool in ("apt-get", "cmake", "cpack", "ctest", "systemctl"):
             self.write(f"tools/{tool}", TOOL, executable=True)
         self.write("tools/dpkg-query", DPKG_QUERY, executable=True)
         self.write("tools/sudo", '#!/bin/sh\nexec "$@"\n', executable=True)
@@ -46,6 +46,12 @@ class Bootstrap(CommandTest):
         self.assertIn("update", update)
         self.assertRegex(install, r"install .*\d libfmt-dev gdb$")
         self.assertEqual(len(self.calls_of("ctest")), 1)
+
+    def test_package_builds_the_command_and_then_packs(self) -> None:
+        self.assertIn("installing dpkg-dev\n", self.bootstrap("package", status=0, MISSING="dpkg-dev gdb").stderr)
+        *_, build, pack = self.calls.read_text().splitlines()
+        self.assertTrue(build.endswith("--target mosaic"), build)
+        self.assertEqual(pack, f"cpack --config {self.folder}/the build/CPackConfig.cmake -B {self.folder}/the build")
 
     def test_a_failed_step_stops_the_rest(self) -> None:
         result = self.bootstrap("run", "a.mos", status=2, MISSING="g++", FAILING="apt-get")

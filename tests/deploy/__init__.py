@@ -1,0 +1,1 @@
+"""Tests of how mosaic is installed, packaged, used from CMake and launched on other machines."""
