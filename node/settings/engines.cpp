@@ -54,10 +54,20 @@ std::optional<std::string> pmi_launch(int size) {
     return value_of("MPI_LOCALNRANKS").empty() ? slurm_launch(size) : hydra_launch(size);
 }
 
+/// A job that was submitted from inside a step inherits that step's variables. Its script is the only task on the first
+/// host, though, which gives it away unless the step had one task there too.
+bool is_batch_script_in_disguise() {
+    const std::string_view counts = value_of("SLURM_STEP_TASKS_PER_NODE");
+    const std::string_view on_first_host = counts.substr(0, counts.find_first_of("(,"));
+    return holds("SLURM_NODEID", 0) && holds("SLURM_GTIDS", 0) && !on_first_host.empty() && on_first_host != "1";
+}
+
 struct Engine {
     const char* rank;
     const char* size;
     std::optional<std::string> (*local_launch)(int size);
+    /// Tells when the variables are there, but describe some other launch.
+    bool (*is_stale)() = [] { return false; };
 };
 
 /// Innermost first: mpirun in a Slurm job leaves its ranks the variables of the job, or of its own daemons' step.
@@ -65,7 +75,10 @@ constexpr auto engines = std::to_array<Engine>({
     {.rank = "OMPI_COMM_WORLD_RANK", .size = "OMPI_COMM_WORLD_SIZE", .local_launch = open_mpi_launch},
     {.rank = "PMI_RANK", .size = "PMI_SIZE", .local_launch = pmi_launch},
     // A batch script has SLURM_PROCID and SLURM_NTASKS too, though it runs once. Only srun's tasks have a step's size.
-    {.rank = "SLURM_PROCID", .size = "SLURM_STEP_NUM_TASKS", .local_launch = slurm_launch},
+    {.rank = "SLURM_PROCID",
+     .size = "SLURM_STEP_NUM_TASKS",
+     .local_launch = slurm_launch,
+     .is_stale = is_batch_script_in_disguise},
 });
 
 }  // namespace
@@ -75,7 +88,7 @@ std::string Reading::quoted() const { return std::string(variable) + "='" + std:
 std::optional<EnginePlace> read_engine_place() {
     for (const Engine& engine : engines) {
         const std::optional<Reading> size = read_number(engine.size, 1, max_nodes);
-        if (!size) continue;
+        if (!size || engine.is_stale()) continue;
         const std::optional<Reading> rank = read_number(engine.rank, 0, size->number - 1);
         if (!rank) throw UsageError(size->quoted() + " needs " + engine.rank + ", this node's number");
         return EnginePlace{.rank = *rank, .size = size, .local_launch = engine.local_launch(size->number)};

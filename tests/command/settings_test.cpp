@@ -172,6 +172,24 @@ TEST(Engines, ABatchScriptAndAnIndependentPodRunAlone) {
     EXPECT_EQ(place_from({{"JOB_COMPLETION_INDEX", "5000"}}), std::pair(0, 1));
 }
 
+TEST(Engines, ABatchScriptIsNoTaskOfTheStepThatSubmittedIt) {
+    const auto nodes_if = [](const char* tasks_per_host, const char* tasks_here) {
+        return settings_from({{"SLURM_PROCID", "0"},
+                              {"SLURM_NODEID", "0"},
+                              {"SLURM_STEP_NUM_TASKS", "4"},
+                              {"SLURM_STEP_TASKS_PER_NODE", tasks_per_host},
+                              {"SLURM_GTIDS", tasks_here},
+                              coordinator,
+                              secret})
+            .nodes;
+    };
+    EXPECT_EQ(nodes_if("4", "0"), 1);
+    EXPECT_EQ(nodes_if("2(x2)", "0"), 1);
+    EXPECT_EQ(nodes_if("2(x2)", "0,1"), 4);
+    EXPECT_EQ(nodes_if("1(x4)", "0"), 4);
+    EXPECT_EQ(nodes_if("1,3", "0"), 4);
+}
+
 TEST(Engines, ErrorsNameTheEnginesVariables) {
     const Variables::value_type size{"PMI_SIZE", "3"};
     EXPECT_EQ(refusal_of({{"PMI_RANK", "3"}, size}), "PMI_RANK='3': expected a whole number from 0 to 2");
