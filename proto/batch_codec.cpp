@@ -112,6 +112,8 @@ void put(const Tally& tally, ItemBuilder out) {
     group.setHeldUp(tally.held_up);
 }
 
+void put(const Remains& remains, ItemBuilder out) { out.setRemains(remains.bytes); }
+
 void put(const Receipt& receipt, ItemBuilder out) { out.setReceipt(receipt.cost); }
 
 void put(const Signal& signal, ItemBuilder out) {
@@ -207,6 +209,7 @@ Item get_item(schema::Item::Reader in) {
         return Tally{tally.getSent(),   tally.getReceived(), tally.getChanges(),
                      tally.getFailed(), tally.getAwaiting(), tally.getHeldUp()};
     }
+    case schema::Item::REMAINS: return Remains{in.getRemains()};
     case schema::Item::RECEIPT: return Receipt{in.getReceipt()};
     case schema::Item::SIGNAL:
         if (in.getSignal().getCue() > schema::Cue::FAILED) throw ProtocolError("a trace's cue is unknown");

@@ -270,11 +270,15 @@ struct Item {
 
     held @17 :Void;       # During `audit`: a global on some node holds this object.
 
+    remains @55 :UInt32;
+    # During `reportLeaks`, to node 0 and ahead of the `tally`: the graph of what leaked on the sender, from which node 0
+    # prints chains of references. It takes this many bytes, encoded as runtime/inspection/heap_graph.hpp says.
+
     poll @18 :Task;
     # From node 0 to all, in waves. The receiver does the task and, once it has nothing to run or reclaim, sends a
     # `tally`. When one wave's total of items sent equals the previous wave's total of items received, nothing was
-    # running or in flight between them. Polls, tallies, `pressure`, `signal` and `shade` are not counted. A node with a
-    # timer is not quiet. Nor is node 0 while it leads a trace, and it distrusts the waves that overlap one.
+    # running or in flight between them. Polls, tallies, `pressure`, `signal`, `shade` and `remains` are not counted. A
+    # node with a timer is not quiet. Nor is node 0 while it leads a trace, and it distrusts the waves that overlap one.
     #
     # A quiet node can still trace on its clock, and release what that frees or fail the requests in it. If no method
     # awaits, none can run as a result, so a node that has been torn down ignores such items. If one does, or leaks

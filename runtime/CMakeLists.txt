@@ -47,6 +47,17 @@ add_library(mosaic_runtime STATIC
     scheduling/nursery.cpp
     scheduling/scheduler.cpp
     scheduling/timers.cpp)
+# Apart from the hot path, and in two parts, as the `mosaic` command reads graphs without having a node.
+add_library(mosaic_heap_capture OBJECT inspection/arrival_watch.cpp inspection/heap_capture.cpp
+                                       inspection/leak_chains.cpp)
+add_library(mosaic_heap_analysis OBJECT inspection/cluster_heap.cpp inspection/heap_graph.cpp inspection/retention.cpp
+                                        inspection/retention_report.cpp)
+foreach(part mosaic_heap_capture mosaic_heap_analysis)
+    target_include_directories(${part} PUBLIC include)
+    target_link_libraries(${part} PUBLIC fmt::fmt tsl::robin_map)
+    set_target_properties(${part} PROPERTIES UNITY_BUILD ${MOSAIC_UNITY})
+    target_sources(mosaic_runtime PRIVATE $<TARGET_OBJECTS:${part}>)
+endforeach()
 target_include_directories(mosaic_runtime PUBLIC include)
 target_link_libraries(mosaic_runtime PUBLIC fmt::fmt tsl::robin_map Threads::Threads)
 # One unit lets the compiler inline across the hot path's files, and parses the shared headers once.

@@ -33,6 +33,9 @@ public:
     /// Tells the user of a failure. `text` is one line, without its end.
     virtual void report(std::string_view text) = 0;
 
+    /// Called at the first scheduler point after `Node::summoned` was set. It may read the whole node.
+    virtual void attend() {}
+
     /// `mosaic::exit`.
     [[noreturn]] virtual void exit(int status) = 0;
 };

@@ -38,6 +38,8 @@ bool Node::step() {
         placement.report();
         publish_gauges();
         interrupted.store(false, std::memory_order_relaxed);
+        if (summoned.load(std::memory_order_relaxed) && summoned.exchange(false)) [[unlikely]]
+            host.attend();
     }
     if (verdict) return false;
     const bool deciding = is_quiet() && termination.step();
@@ -75,6 +77,8 @@ Instant Node::next_deadline() const noexcept {
 void Node::receive(NodeId peer, const BatchView& batch) {
     if (verdict || losses.has(peer)) return;
     const NodeScope scope(*this);
+    if (const std::shared_ptr<ArrivalWatch> watch = arrival_watch.lock()) [[unlikely]]
+        watch->note(batch);
     if (!congestion.any()) [[likely]]
         return inbox.receive(peer, batch);
     mutes.begin_watch();
@@ -101,6 +105,14 @@ StatSnapshot Node::snapshot() const {
     StatSnapshot figures = stats.snapshot();
     figures[StatLayout::of(Stat::messages_local)] = local_messages.get();
     return figures;
+}
+
+void Node::measure_queues() noexcept {
+    std::size_t blocks = 0;
+    for (const BlockPool& pool : message_pools) blocks += pool.live_blocks();
+    // A suspended method keeps its message, and its frame comes from the same pools.
+    const std::size_t not_waiting = timers.sends() + (2 * activations.waiting());
+    stats.set(Stat::queue_depth, blocks - std::min(blocks, not_waiting));
 }
 
 void Node::publish_gauges() noexcept {

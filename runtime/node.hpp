@@ -1,6 +1,7 @@
 #pragma once
 
 #include <atomic>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string_view>
@@ -27,6 +28,7 @@
 #include "runtime/collectors/teardown.hpp"
 #include "runtime/collectors/tracing/tracer.hpp"
 #include "runtime/host.hpp"
+#include "runtime/inspection/arrival_watch.hpp"
 #include "runtime/loss/custodies.hpp"
 #include "runtime/loss/losses.hpp"
 #include "runtime/loss/recount.hpp"
@@ -50,7 +52,7 @@
 namespace mosaic::detail {
 
 /// One node's heap, scheduler and protocols. It does no I/O: its host calls `step` and `receive`, and drains `outbox`.
-/// Only `outbox`, `interrupted`, `snapshot` and `teardown.has_finished` are open to other threads.
+/// Only `outbox`, `interrupted`, `summoned`, `snapshot` and `teardown.has_finished` are open to other threads.
 class Node : public Core {
 public:
     Node(const Program& linked, const NodeOptions& given, Host& world);
@@ -84,6 +86,8 @@ public:
     [[nodiscard]] bool is_quiet() noexcept { return is_idle() && timers.empty() && !trace_leader.is_leading(); }
 
     [[nodiscard]] StatSnapshot snapshot() const;
+    /// Sets `Stat::queue_depth`. A send counts nothing, so this has to look at each page of messages.
+    void measure_queues() noexcept;
 
     const Program& program;
     const NodeOptions options;
@@ -92,6 +96,8 @@ public:
     Statistics stats{program.classes.size(), options.nodes};
     /// Ends the current run of methods early, after the one in progress.
     std::atomic<bool> interrupted = false;
+    /// Has the next scheduler point call `Host::attend`.
+    std::atomic<bool> summoned = false;
     bool failed = false;
     /// Set when this node wants the program to end, to the status it should have. The node then does no more.
     std::optional<int> verdict;
@@ -135,6 +141,9 @@ public:
     Recount recount{*this};
     Custodies custodies{*this};
     RemoteWatches remote_watches{*this};
+
+    /// It is shown what arrives for as long as an inspection keeps it.
+    std::weak_ptr<ArrivalWatch> arrival_watch;
 
 private:
     std::size_t run_methods();

@@ -4,6 +4,9 @@
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
 #include <algorithm>
+#include <limits>
+
+#include "node/settings/values.hpp"
 
 namespace mosaic::detail::command {
 namespace {
@@ -12,6 +15,7 @@ constexpr const char* overview_footer = R"(Examples:
   mosaic run --nodes 4 queens.mos 12
   mosaic build queens.mos -o queens
   mosaic run -I include -l z helper.c pack.mos
+  mosaic inspect Session
 
 Exit status:
   0  success
@@ -38,6 +42,22 @@ and CC name the compilers.
 
 The binary's arguments are all its own. It reads its options from variables such
 as MOSAIC_HEAP_LIMIT, and 'mosaic run --nodes N BINARY' starts it as a cluster.)";
+
+constexpr const char* top_footer = R"(With neither --pid nor an address, it watches your one 'mosaic run' on this host.
+The arrow and page keys scroll, and q quits. If the output is not a terminal,
+it prints one table, or as many as --count says.
+
+Examples:
+  mosaic top
+  mosaic top --nodes 4 127.0.0.1:9100)";
+
+constexpr const char* inspect_footer = R"(With neither --pid nor --at, it inspects your one 'mosaic run' on this host.
+Without CLASS it lists the classes. The exit status is 3 if a node was left out.
+
+Examples:
+  mosaic inspect Session
+  mosaic inspect --dot classes.dot
+  mosaic inspect --secret-file secret --at host0:9200 --at host1:9201 Session)";
 
 constexpr const char* build_group = "Build options";
 
@@ -84,6 +104,66 @@ void add_build_options(CLI::App& command, BuildOptions& options) {
         ->group(build_group);
 }
 
+/// `store` is called for each value that is given, and throws BadValue.
+CLI::Option& add_value(CLI::App& command, const std::string& name, const char* value_name, const char* help,
+                       const std::function<void(const std::string&)>& store) {
+    const auto record = [name, store](const CLI::results_t& values) {
+        for (const std::string& value : values) {
+            try {
+                store(value);
+            } catch (const BadValue& cause) {
+                throw UsageError(name + " '" + value + "': " + cause.what());
+            }
+        }
+        return true;
+    };
+    return *command.add_option(name, record, help)->take_all()->type_name(value_name);
+}
+
+std::chrono::milliseconds parse_time_within(const std::string& text, const char* least, const char* most) {
+    const std::chrono::milliseconds time = parse_duration(text);
+    if (time >= parse_duration(least) && time <= parse_duration(most)) return time;
+    throw BadValue(std::string("expected a time from ") + least + " to " + most);
+}
+
+int parse_positive(const std::string& text) { return parse_integer(text, 1, std::numeric_limits<int>::max()); }
+
+void add_cluster_options(CLI::App& command, observer::ClusterChoice& cluster) {
+    add_value(command, "--pid", "PID", "The process of a 'mosaic run' on this host",
+              [&](const std::string& value) { cluster.launcher = parse_positive(value); });
+    add_value(command, "--nodes", "N", "Take the one address for the first of N ports in a row",
+              [&](const std::string& value) { cluster.consecutive_ports = parse_integer(value, 1, max_nodes); });
+}
+
+void add_top_options(CLI::App& top, observer::TopOptions& options) {
+    add_value(top, "ADDRESS", "", "The HOST:PORT of each node's metrics",
+              [&](const std::string& value) { options.cluster.addresses.push_back(parse_endpoint(value)); })
+        .expected(0, max_nodes)
+        ->allow_extra_args();
+    add_cluster_options(top, options.cluster);
+    add_value(top, "--interval", "TIME", "The time between two readings (default 1s)",
+              [&](const std::string& value) { options.interval = parse_time_within(value, "100ms", "1m"); });
+    add_value(top, "--count", "N", "Print N tables as plain text, and end",
+              [&](const std::string& value) { options.tables = parse_positive(value); });
+    top.footer(top_footer);
+}
+
+void add_inspect_options(CLI::App& inspect, observer::InspectOptions& options) {
+    inspect.add_option("CLASS", options.class_name, "The actors to explain")->type_name("");
+    add_value(inspect, "--at", "HOST:PORT", "A node's MOSAIC_INSPECT_PORT; give it once for each node",
+              [&](const std::string& value) { options.cluster.addresses.push_back(parse_endpoint(value)); });
+    add_cluster_options(inspect, options.cluster);
+    add_value(inspect, "--secret-file", "FILE", "The cluster's secret, for --at (default MOSAIC_SECRET_FILE)",
+              [&](const std::string& value) { options.secret_file = value; });
+    add_value(inspect, "--dot", "FILE", "Write the graph of classes for Graphviz; - is standard output",
+              [&](const std::string& value) { options.dot_file = value; });
+    add_value(inspect, "--chains", "N", "Show the N commonest chains (default 5)",
+              [&](const std::string& value) { options.chains = parse_positive(value); });
+    add_value(inspect, "--timeout", "TIME", "Leave out a node that is silent for this long (default 10s)",
+              [&](const std::string& value) { options.timeout = parse_time_within(value, "100ms", "5m"); });
+    inspect.footer(inspect_footer);
+}
+
 struct SortedWords {
     /// Reversed, as CLI11 wants them.
     std::vector<std::string> for_parser;
@@ -97,6 +177,7 @@ SortedWords sort_words(const CLI::App& app, std::span<const std::string> words) 
         [&](const CLI::App* command) { return !words.empty() && command->get_name() == words.front(); });
     if (named.empty()) return {.for_parser = {words.rbegin(), words.rend()}, .extra_files = {}, .for_program = {}};
     const CLI::App& command = *named.front();
+    const bool builds = command.get_option_no_throw("-I") != nullptr;
 
     SortedWords sorted;
     std::vector<std::string>& own = sorted.for_parser;
@@ -116,7 +197,7 @@ SortedWords sort_words(const CLI::App& app, std::span<const std::string> words) 
             const CLI::Option* const option = command.get_option_no_throw(word);
             const bool takes_value = option != nullptr && option->get_items_expected_min() > 0;
             if (takes_value && next < words.size()) own.push_back(words[next++]);
-        } else if (is_extra_file(word)) {
+        } else if (builds && is_extra_file(word)) {
             sorted.extra_files.emplace_back(word);
         } else {
             own.push_back(word);
@@ -131,7 +212,7 @@ SortedWords sort_words(const CLI::App& app, std::span<const std::string> words) 
 std::string explain(const CLI::App& app, const CLI::ParseError& error, std::span<const std::string> words) {
     if (app.get_subcommands().empty()) {
         const std::string found = words.empty() ? "" : ", not '" + words.front() + "'";
-        return "expected a command (run, build or translate)" + found + "\nSee 'mosaic --help'.";
+        return "expected a command (run, build, translate, top or inspect)" + found + "\nSee 'mosaic --help'.";
     }
     const CLI::App& command = *app.get_subcommands().front();
     const std::vector<std::string> unknown = command.remaining();
@@ -174,6 +255,11 @@ std::optional<Request> parse_command_line(std::span<const std::string> words) {
     translate.add_flag("--layout", layout, "Print the slot-ID layout tables instead");
     add_build_options(translate, request.build);
     translate.footer("The build options matter only to --layout, which builds the program.");
+
+    CLI::App& top = *app.add_subcommand("top", "Watch the nodes of a running program");
+    add_top_options(top, request.top);
+    CLI::App& inspect = *app.add_subcommand("inspect", "Show why a running program's actors are alive");
+    add_inspect_options(inspect, request.inspect);
     app.footer(overview_footer);
 
     SortedWords sorted = sort_words(app, words);
@@ -188,6 +274,8 @@ std::optional<Request> parse_command_line(std::span<const std::string> words) {
 
     if (build.parsed()) request.action = Action::build;
     if (translate.parsed()) request.action = layout ? Action::show_layout : Action::translate;
+    if (top.parsed()) request.action = Action::top;
+    if (inspect.parsed()) request.action = Action::inspect;
     request.program = program;
     request.output = output;
     request.program_arguments.assign(sorted.for_program.begin(), sorted.for_program.end());

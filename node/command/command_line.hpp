@@ -9,11 +9,12 @@
 #include <vector>
 
 #include "node/command/build_options.hpp"
+#include "node/observer/options.hpp"
 #include "node/settings/options.hpp"
 
 namespace mosaic::detail::command {
 
-enum class Action : std::uint8_t { run, build, translate, show_layout };
+enum class Action : std::uint8_t { run, build, translate, show_layout, top, inspect };
 
 struct Flag {
     const Option* option = nullptr;
@@ -29,6 +30,8 @@ struct Request {
     /// Resolved.
     BuildOptions build;
     std::filesystem::path output;
+    observer::TopOptions top;
+    observer::InspectOptions inspect;
 };
 
 /// `words` leaves out the command's own name. Returns nothing if it printed the help or the version. Throws UsageError.

@@ -20,7 +20,9 @@
 #include "node/command/node_process.hpp"
 #include "node/command/output_relay.hpp"
 #include "node/command/rendezvous.hpp"
+#include "node/command/run_record.hpp"
 #include "node/command/verdict.hpp"
+#include "node/host/inspection/sockets.hpp"
 #include "node/settings/options.hpp"
 
 namespace mosaic::detail::command {
@@ -79,11 +81,12 @@ sigset_t block_signals() {
 
 class Launch {
 public:
-    Launch(const Invocation& program, int nodes, bool survives_loss);
+    Launch(const Invocation& program, const LaunchPlan& plan);
 
     int run();
 
 private:
+    void start_cluster(const Invocation& program, const Rendezvous& rendezvous);
     void start_node(int node, Invocation invocation);
     bool handle_signal(std::optional<Clock::time_point> deadline);
     void interrupt(const siginfo_t& signal);
@@ -100,7 +103,9 @@ private:
     sigset_t signals_ = block_signals();
     /// Empty for a lone node, which has the launcher's own descriptors.
     std::list<OutputRelay> relays_;
-    bool survives_loss_;
+    LaunchPlan plan_;
+    std::vector<std::uint16_t> inspection_ports_;
+    Descriptor run_record_;
     /// Both are indexed by node.
     std::vector<NodeProcess> processes_;
     std::vector<NodeEnd> ends_;
@@ -115,19 +120,40 @@ private:
     int interruption_ = 0;
 };
 
-Launch::Launch(const Invocation& program, int nodes, bool survives_loss)
-    : survives_loss_(survives_loss), ends_(static_cast<std::size_t>(nodes)) {
-    if (nodes == 1) {
+Launch::Launch(const Invocation& program, const LaunchPlan& plan)
+    : plan_(plan), ends_(static_cast<std::size_t>(plan.nodes)) {
+    std::optional<Rendezvous> rendezvous;
+    try {
+        if (plan.nodes > 1 || plan.is_inspectable) rendezvous.emplace();
+    } catch (const std::system_error&) {
+        // A lone node must also run where there are no sockets, as in a sandbox.
+        if (plan.nodes > 1) throw;
+        plan_.is_inspectable = false;
+    }
+    if (!rendezvous) {
         start_node(0, program);
         return;
     }
-    raise_descriptor_limit(nodes);
+    if (plan.nodes == 1) {
+        Invocation invocation = program;
+        const int secret = rendezvous->secret().number();
+        invocation.environment[variable::secret_file] = fmt::format("/proc/self/fd/{}", secret);
+        invocation.kept_descriptors.push_back(secret);
+        start_node(0, std::move(invocation));
+    } else {
+        start_cluster(program, *rendezvous);
+    }
+    if (plan.is_inspectable)
+        run_record_ = publish_run(program.arguments.front(), inspection_ports_, rendezvous->secret());
+}
+
+void Launch::start_cluster(const Invocation& program, const Rendezvous& rendezvous) {
+    raise_descriptor_limit(plan_.nodes);
     relays_.emplace_back(STDOUT_FILENO);
     // Streams that go to one place share a relay, which keeps their lines in order with each other.
     if (!same_file(STDOUT_FILENO, STDERR_FILENO)) relays_.emplace_back(STDERR_FILENO);
     const Descriptor no_input(checked(::open("/dev/null", O_RDONLY | O_CLOEXEC), "open /dev/null"));
-    const Rendezvous rendezvous;
-    for (int node = 0; node < nodes; ++node) {
+    for (int node = 0; node < plan_.nodes; ++node) {
         Invocation invocation = program;
         invocation.standard_descriptors = {node == 0 ? STDIN_FILENO : no_input.number(), relays_.front().nodes_end(),
                                            relays_.back().nodes_end()};
@@ -141,6 +167,13 @@ void Launch::start_node(int node, Invocation invocation) {
     invocation.environment[variable::node] = std::to_string(node);
     // One process may be asked to simulate several nodes.
     invocation.environment.try_emplace(variable::nodes, std::to_string(ends_.size()));
+    // The launcher opens the port, so that it knows the number without having to hear from the node.
+    const Descriptor listener = plan_.is_inspectable ? listen_at({"127.0.0.1", 0}) : Descriptor();
+    if (listener) {
+        inspection_ports_.push_back(port_of(listener));
+        invocation.environment[variable::inspection_descriptor] = std::to_string(listener.number());
+        invocation.kept_descriptors.push_back(listener.number());
+    }
     running_.emplace(processes_.emplace_back(std::move(invocation)).id(), static_cast<std::size_t>(node));
 }
 
@@ -216,7 +249,7 @@ void Launch::respond_to_end(std::size_t node) {
 
 bool Launch::can_go_on_after(const NodeEnd& end) {
     NodeProcess& coordinator = processes_.front();
-    if (!survives_loss_ || !coordinator.has_announced(Announcement::formed)) return false;
+    if (!plan_.survives_loss || !coordinator.has_announced(Announcement::formed)) return false;
     // A node also leaves with this status when it has lost node 0, and a suspended node 0 would never end the run.
     return end.died() || (end.status == status_cluster && !coordinator.is_suspended());
 }
@@ -285,11 +318,11 @@ int Launch::conclude() {
 
 }  // namespace
 
-int launch(const Invocation& program, int nodes, bool survives_loss) {
+int launch(const Invocation& program, const LaunchPlan& plan) {
     try {
-        return Launch(program, nodes, survives_loss).run();
+        return Launch(program, plan).run();
     } catch (const std::system_error& error) {
-        report(fmt::format("cannot start {} nodes: {}", nodes, error.what()));
+        report(fmt::format("cannot start {} nodes: {}", plan.nodes, error.what()));
         return status_cluster;
     }
 }

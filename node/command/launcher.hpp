@@ -5,9 +5,16 @@
 
 namespace mosaic::detail::command {
 
+struct LaunchPlan {
+    int nodes = 1;
+    /// A cluster that has formed runs for as long as node 0 does.
+    bool survives_loss = false;
+    /// Each node gets a loopback port for `mosaic inspect` and `mosaic top`.
+    bool is_inspectable = false;
+};
+
 /// Starts `program` once for each node, and returns the run's status when all have ended.
 /// If a signal or a closed output ends the run, this process dies by that signal instead.
-/// With `survives_loss`, a cluster that has formed runs for as long as node 0 does.
-int launch(const Invocation& program, int nodes, bool survives_loss);
+int launch(const Invocation& program, const LaunchPlan& plan);
 
 }  // namespace mosaic::detail::command

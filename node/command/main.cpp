@@ -5,7 +5,10 @@
 
 #include "node/command/builder.hpp"
 #include "node/command/command_line.hpp"
+#include "node/command/discovery_file.hpp"
 #include "node/command/launcher.hpp"
+#include "node/observer/inspect.hpp"
+#include "node/observer/top.hpp"
 #include "node/settings/shell_quote.hpp"
 #include "node/settings/values.hpp"
 
@@ -35,6 +38,7 @@ Settings check_options(const std::vector<Flag>& flags) {
         }
     }
     check_combination(settings);
+    if (settings.discovery_file && !settings.metrics_port) throw UsageError("--discovery-file needs --metrics-port");
     return settings;
 }
 
@@ -63,14 +67,13 @@ CachedBinary binary_for(const Request& request) {
     return {.path = program, .folder_lock = {}};
 }
 
-int launch_binary(const CachedBinary& binary, const Request& request, Environment environment, int nodes,
-                  bool survives_loss = false) {
+int launch_binary(const CachedBinary& binary, const Request& request, Environment environment, const LaunchPlan& plan) {
     Invocation program;
     program.executable = binary.path;
     program.arguments = request.program_arguments;
     program.arguments.insert(program.arguments.begin(), request.program);
     program.environment = std::move(environment);
-    return launch(program, nodes, survives_loss);
+    return launch(program, plan);
 }
 
 /// The variables that shape this run and that no flag overrides, as assignments for a shell.
@@ -110,13 +113,20 @@ int perform(const std::string& command, const Request& request) {
         const Settings settings = check_options(request.flags);
         for (const Flag& flag : request.flags) environment[flag.option->variable] = flag.value;
         if (settings.simulate) environment[variable::replay_command] = replay_command(command, request);
-        return launch_binary(binary_for(request), request, std::move(environment),
-                             settings.simulate ? 1 : settings.nodes, settings.survives_loss);
+        const CachedBinary binary = binary_for(request);
+        std::optional<DiscoveryFile> discovery;
+        if (settings.discovery_file) discovery.emplace(settings);
+        return launch_binary(binary, request, std::move(environment),
+                             {.nodes = settings.simulate ? 1 : settings.nodes,
+                              .survives_loss = settings.survives_loss,
+                              .is_inspectable = !settings.simulate && !settings.refuses_inspection});
     }
     case Action::show_layout:
         // Only the C++ compiler knows sizes and offsets, so the built program prints its own tables.
         environment[variable::print_layout] = "1";
-        return launch_binary(build_program(request.program, request.build), request, std::move(environment), 1);
+        return launch_binary(build_program(request.program, request.build), request, std::move(environment), {});
+    case Action::top: observer::top(request.top);
+    case Action::inspect: return observer::inspect(request.inspect);
     case Action::build: build_to(request.program, request.build, request.output); break;
     case Action::translate:
         if (!write_all(STDOUT_FILENO, translate_file(request.program))) throw_errno("write the translation");

@@ -12,10 +12,6 @@
 
 namespace mosaic::detail::command {
 
-Descriptor::~Descriptor() {
-    if (number_ >= 0) ::close(number_);
-}
-
 void throw_errno(std::string_view action) {
     const int error = errno;
     throw std::system_error(error, std::generic_category(), "cannot " + std::string(action));

@@ -1,23 +1,32 @@
 find_package(prometheus-cpp REQUIRED)
 find_path(ASIO_INCLUDE_DIR asio.hpp REQUIRED)
 
+# What the `mosaic` command shares with a node, to be the other end of an inspection.
+add_library(mosaic_channel OBJECT inspection/channel.cpp inspection/sockets.cpp secret_file.cpp tls_context.cpp
+                                  tls_session.cpp)
+target_link_libraries(mosaic_channel PUBLIC mosaic_settings fmt::fmt OpenSSL::SSL)
+set_target_properties(mosaic_channel PROPERTIES UNITY_BUILD ${MOSAIC_UNITY})
+
 add_library(mosaic_host STATIC
     allocation_count.cpp
     cluster_loop.cpp
     entry.cpp
+    errands.cpp
     global_images.cpp
+    inspection/server.cpp
+    inspection/session.cpp
+    inspection/snapshot_process.cpp
     layout_report.cpp
     local_launch.cpp
+    lone_sleep.cpp
     metrics.cpp
     process_host.cpp
-    secret_file.cpp
     simulated_run.cpp
     stand_in.cpp
     stats_file.cpp
     tcp_transport.cpp
     tcp_wire.cpp
-    tls_context.cpp
-    tls_session.cpp)
+    $<TARGET_OBJECTS:mosaic_channel>)
 target_include_directories(mosaic_host SYSTEM PRIVATE ${ASIO_INCLUDE_DIR})
 target_link_libraries(mosaic_host PUBLIC mosaic_simulator mosaic_settings prometheus-cpp::pull OpenSSL::SSL Threads::Threads)
 set_target_properties(mosaic_host PROPERTIES UNITY_BUILD ${MOSAIC_UNITY} UNITY_BUILD_BATCH_SIZE 0)

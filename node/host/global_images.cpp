@@ -7,13 +7,12 @@
 #include <ios>
 #include <utility>
 
+#include "node/host/writable_data.hpp"
 #include "runtime/invariant.hpp"
 
-// The linker's marks around the executable's .data and .bss, and around its list of initialisers.
+// The linker's marks around the executable's list of initialisers.
 // NOLINTBEGIN(bugprone-reserved-identifier,readability-identifier-naming,modernize-avoid-c-arrays)
 extern "C" {
-extern std::uint64_t __data_start[];
-extern std::uint64_t _end[];
 extern mosaic::detail::Startup::Initialiser __init_array_start[];
 extern mosaic::detail::Startup::Initialiser __init_array_end[];
 }
@@ -24,12 +23,6 @@ namespace {
 
 /// An unfinished line can be set aside only while it is still in the buffer of standard output.
 constexpr std::size_t longest_whole_line = std::size_t{1} << 20U;
-
-std::size_t data_words() {
-    const std::uintptr_t bytes =
-        reinterpret_cast<std::uintptr_t>(_end) - reinterpret_cast<std::uintptr_t>(__data_start);
-    return (bytes + sizeof(std::uint64_t) - 1) / sizeof(std::uint64_t);
-}
 
 /// Not memcpy, in which a sanitizer would object to the guard zones between globals.
 __attribute__((no_sanitize("address", "thread", "undefined"), noinline)) void copy_words(volatile std::uint64_t* to,
@@ -49,7 +42,7 @@ void print(const std::string& text) { static_cast<void>(std::fwrite(text.data(),
 }  // namespace
 
 GlobalImages::GlobalImages(const Startup& startup, NodeId nodes)
-    : startup_(startup), pristine_(data_words()), images_(nodes), line_buffer_(longest_whole_line) {
+    : startup_(startup), pristine_(writable_data_words()), images_(nodes), line_buffer_(longest_whole_line) {
     static_cast<void>(std::setvbuf(stdout, line_buffer_.data(), _IOLBF, line_buffer_.size()));
     // std::cout may lie in this data, but only the first initialiser that asks constructs it.
     static const std::ios_base::Init streams;

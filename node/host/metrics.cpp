@@ -12,6 +12,9 @@
 #include <utility>
 #include <vector>
 
+#include "node/host/inspection/sockets.hpp"
+#include "runtime/memory/slot_space.hpp"
+
 namespace mosaic::detail {
 namespace {
 
@@ -51,6 +54,7 @@ std::vector<Family> plain_families() {
          {{Stat::messages_forwarded}}},
         {"mosaic_messages_dropped_total", counter, "Messages for a failed actor, a lost node or a stream that was never connected.",
          {{Stat::messages_dropped}}},
+        {"mosaic_queue_depth", gauge, "Messages that wait on this node.", {{Stat::queue_depth}}},
         {"mosaic_backpressure_mutes_total", counter, "Times that an actor was held up for sending to a congested actor or link.",
          {{Stat::actors_muted}}},
         {"mosaic_backpressure_limits_raised_total", counter, "Times that a congested actor or link was stuck, and was allowed more.",
@@ -118,15 +122,63 @@ ClientMetric::Histogram pause_histogram(const StatSnapshot& figures, Phase phase
     return histogram;
 }
 
-std::vector<MetricFamily> collect(std::span<const NodeFigures> nodes) {
+void set_value(ClientMetric& metric, std::uint64_t value) {
+    metric.counter.value = metric.gauge.value = static_cast<double>(value);
+}
+
+void collect_classes(const Program& program, std::span<const NodeFigures> nodes, std::vector<MetricFamily>& families) {
+    MetricFamily live{
+        "mosaic_class_actors_live", "Actors that have not been reclaimed, by class.", MetricType::Gauge, {}};
+    MetricFamily bytes{"mosaic_class_bytes", "The headers and slot blocks of those actors.", MetricType::Gauge, {}};
+    for (const auto& [node, figures] : nodes) {
+        for (std::size_t index = 0; index < program.classes.size(); ++index) {
+            const ClassInfo& info = *program.classes[index];
+            const std::uint64_t actors = (*figures)[StatLayout::live_of_class(index)];
+            set_value(add_series(live, node, "class", info.name), actors);
+            set_value(add_series(bytes, node, "class", info.name), actors * (sizeof(Header) + shape_of(info).bytes));
+        }
+    }
+    families.push_back(std::move(live));
+    families.push_back(std::move(bytes));
+}
+
+/// Links open on first use, and a series for each pair of nodes that never talk would swamp a large cluster's.
+void collect_links(const Program& program, std::span<const NodeFigures> nodes, std::vector<MetricFamily>& families) {
+    MetricFamily size{"mosaic_nodes", "The nodes that the cluster started with.", MetricType::Gauge, {}};
+    MetricFamily items{
+        "mosaic_link_items_total", "Messages and the runtime's own items on a link.", MetricType::Counter, {}};
+    MetricFamily bytes{"mosaic_link_bytes_total", "The frames that carried those items.", MetricType::Counter, {}};
+    const std::size_t classes = program.classes.size();
+    for (const NodeFigures& each : nodes) {
+        std::size_t peer = 0;
+        const auto figure = [&](LinkStat stat) { return (*each.figures)[StatLayout::link(classes, peer, stat)]; };
+        const auto add = [&](MetricFamily& family, const char* direction, LinkStat stat) {
+            ClientMetric& metric = add_series(family, each.node, "direction", direction);
+            metric.label.push_back({"peer", std::to_string(peer)});
+            set_value(metric, figure(stat));
+        };
+        for (; StatLayout::link(classes, peer, LinkStat{}) < each.figures->size(); ++peer) {
+            if (figure(LinkStat::bytes_sent) == 0 && figure(LinkStat::bytes_received) == 0) continue;
+            add(items, "sent", LinkStat::items_sent);
+            add(items, "received", LinkStat::items_received);
+            add(bytes, "sent", LinkStat::bytes_sent);
+            add(bytes, "received", LinkStat::bytes_received);
+        }
+        set_value(add_series(size, each.node, nullptr, nullptr), peer);
+    }
+    families.push_back(std::move(size));
+    families.push_back(std::move(items));
+    families.push_back(std::move(bytes));
+}
+
+std::vector<MetricFamily> collect(const Program& program, std::span<const NodeFigures> nodes) {
     std::vector<MetricFamily> families;
     for (const Family& plain : plain_families()) {
         MetricFamily& family = families.emplace_back(MetricFamily{plain.name, plain.help, plain.type, {}});
         for (const auto& [node, figures] : nodes) {
             for (const Series& series : plain.series) {
-                ClientMetric& metric = add_series(family, node, plain.label, series.label_value);
-                metric.counter.value = metric.gauge.value =
-                    static_cast<double>((*figures)[StatLayout::of(series.stat)]);
+                set_value(add_series(family, node, plain.label, series.label_value),
+                          (*figures)[StatLayout::of(series.stat)]);
             }
         }
     }
@@ -146,32 +198,39 @@ std::vector<MetricFamily> collect(std::span<const NodeFigures> nodes) {
     for (const auto& [node, figures] : nodes) {
         add_series(cpu_pauses, node, nullptr, nullptr).histogram = pause_histogram(*figures, Phase::cluster_trace_cpu);
     }
+    collect_classes(program, nodes, families);
+    collect_links(program, nodes, families);
     return families;
 }
 
 class LiveFigures final : public prometheus::Collectable {
 public:
-    LiveFigures(NodeId node, std::function<StatSnapshot()> take_snapshot)
-        : node_(node), take_snapshot_(std::move(take_snapshot)) {}
+    LiveFigures(const Program& program, NodeId node, std::function<StatSnapshot()> take_snapshot)
+        : program_(program), node_(node), take_snapshot_(std::move(take_snapshot)) {}
 
     [[nodiscard]] std::vector<MetricFamily> Collect() const override {
         const StatSnapshot figures = take_snapshot_();
-        return collect(std::array{NodeFigures{node_, &figures}});
+        return collect(program_, std::array{NodeFigures{node_, &figures}});
     }
 
 private:
+    const Program& program_;
     NodeId node_;
     std::function<StatSnapshot()> take_snapshot_;
 };
 
 }  // namespace
 
-std::string format_metrics(std::span<const std::optional<StatSnapshot>> nodes) {
+std::string format_metrics(const Program& program, std::span<const std::optional<StatSnapshot>> nodes) {
     std::vector<NodeFigures> known;
     for (std::size_t node = 0; node < nodes.size(); ++node) {
         if (const std::optional<StatSnapshot>& figures = nodes[node]) known.push_back({node, &*figures});
     }
-    return prometheus::TextSerializer().Serialize(collect(known));
+    return prometheus::TextSerializer().Serialize(collect(program, known));
+}
+
+std::string format_metrics(const Program& program, NodeId node, const StatSnapshot& figures) {
+    return prometheus::TextSerializer().Serialize(collect(program, std::array{NodeFigures{node, &figures}}));
 }
 
 struct MetricsServer::Server {
@@ -179,14 +238,13 @@ struct MetricsServer::Server {
     prometheus::Exposer exposer;
 };
 
-MetricsServer::MetricsServer(const std::string& host, std::uint16_t port, NodeId node,
+MetricsServer::MetricsServer(const std::string& host, std::uint16_t port, const Program& program, NodeId node,
                              std::function<StatSnapshot()> take_snapshot) {
-    const bool is_ipv6 = host.find(':') != std::string::npos;
-    const std::string address = is_ipv6 ? fmt::format("[{}]:{}", host, port) : fmt::format("{}:{}", host, port);
+    const std::string address = format_address({host, port});
     try {
         // NOLINTNEXTLINE(modernize-make-unique): an Exposer can be neither copied nor moved into place.
-        server_.reset(
-            new Server{std::make_shared<LiveFigures>(node, std::move(take_snapshot)), prometheus::Exposer(address)});
+        server_.reset(new Server{std::make_shared<LiveFigures>(program, node, std::move(take_snapshot)),
+                                 prometheus::Exposer(address)});
     } catch (const std::runtime_error&) {
         throw std::runtime_error(
             fmt::format("cannot serve metrics on {}: the port is in use, or the address is not this host's", address));

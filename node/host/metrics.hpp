@@ -8,20 +8,23 @@
 #include <string>
 
 #include <mosaic/detail/name.hpp>
+#include <mosaic/detail/program.hpp>
 
 #include "runtime/statistics.hpp"
 
 namespace mosaic::detail {
 
 /// The Prometheus text form of the figures of all nodes, in the order of their numbers.
-std::string format_metrics(std::span<const std::optional<StatSnapshot>> nodes);
+std::string format_metrics(const Program& program, std::span<const std::optional<StatSnapshot>> nodes);
+/// The same for one node.
+std::string format_metrics(const Program& program, NodeId node, const StatSnapshot& figures);
 
 /// Serves `/metrics` from a thread of its own. Destroying it takes seconds, so a process that is about to exit leaves
 /// it be.
 class MetricsServer {
 public:
     /// Throws `std::runtime_error` if it cannot listen.
-    MetricsServer(const std::string& host, std::uint16_t port, NodeId node,
+    MetricsServer(const std::string& host, std::uint16_t port, const Program& program, NodeId node,
                   std::function<StatSnapshot()> take_snapshot);
     MetricsServer(const MetricsServer&) = delete;
     MetricsServer& operator=(const MetricsServer&) = delete;

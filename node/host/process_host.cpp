@@ -10,7 +10,6 @@
 #include <ctime>
 #include <iostream>
 #include <string>
-#include <thread>
 #include <utility>
 #include <vector>
 
@@ -42,20 +41,44 @@ ProcessHost::ProcessHost(const Program& program, Settings settings)
     if (settings_.launcher_descriptor) fcntl(*settings_.launcher_descriptor, F_SETFD, FD_CLOEXEC);
     if (settings_.stats_file && settings_.node == 0) stats_file_.emplace(*settings_.stats_file);
     if (settings_.nodes > 1) cluster_.emplace(node_, settings_, [this](int status) { end_abruptly(status); });
+    if (settings_.nodes == 1) sleep_.emplace();
+    if (InspectionServer::is_wanted(settings_)) {
+        inspection_.emplace(settings_, node_, errands_,
+                            [this] { return format_metrics(node_.program, node_.options.id, current_figures()); });
+    }
     if (settings_.metrics_port) {
         const auto port = static_cast<std::uint16_t>(*settings_.metrics_port + settings_.node);
-        metrics_.emplace(settings_.metrics_host, port, node_.options.id, [this] {
-            // The heap's gauges are set at scheduler points, so bring the next one forward.
-            node_.interrupted.store(true, std::memory_order_relaxed);
-            return node_.snapshot();
-        });
+        metrics_.emplace(settings_.metrics_host, port, program, node_.options.id, [this] { return current_figures(); });
     }
 }
 
+void ProcessHost::wake() {
+    if (cluster_) return cluster_->wake();
+    sleep_->wake();
+}
+
+StatSnapshot ProcessHost::current_figures() {
+    // Some gauges are set at scheduler points. During a long method the last values have to do.
+    errands_.run([] {}, std::chrono::milliseconds(20));
+    return node_.snapshot();
+}
+
+void ProcessHost::attend() {
+    if (inspection_) inspection_->start_if_dialled();
+    node_.measure_queues();
+    errands_.attend();
+}
+
 int ProcessHost::run(std::span<const char* const> arguments) {
-    if (!cluster_) return conclude(run_alone(arguments));
-    if (cluster_->form() && settings_.node == 0) announce(settings_, Announcement::formed);
-    return conclude(cluster_->run(arguments));
+    if (inspection_ && (cluster_ || metrics_)) {
+        inspection_->start();
+    } else if (inspection_) {
+        inspection_->start_on_demand();
+    }
+    if (cluster_ && cluster_->form() && settings_.node == 0) announce(settings_, Announcement::formed);
+    const int status = cluster_ ? cluster_->run(arguments) : run_alone(arguments);
+    inspection_.reset();
+    return conclude(status);
 }
 
 int ProcessHost::run_alone(std::span<const char* const> arguments) {
@@ -63,14 +86,16 @@ int ProcessHost::run_alone(std::span<const char* const> arguments) {
     for (;;) {
         const bool busy = node_.step();
         if (node_.verdict) return *node_.verdict;
-        if (!busy) std::this_thread::sleep_until(node_.next_deadline());
+        if (!busy && sleep_->until(node_.next_deadline(), inspection_ ? inspection_->unattended_listener() : -1)) {
+            inspection_->start_if_dialled();
+        }
     }
 }
 
 int ProcessHost::conclude(int status) {
     if (stats_file_) {
-        status =
-            stats_file_->write(cluster_ ? cluster_->reports() : std::vector{std::optional(node_.snapshot())}, status);
+        status = stats_file_->write(
+            node_.program, cluster_ ? cluster_->reports() : std::vector{std::optional(node_.snapshot())}, status);
     }
     announce(settings_, Announcement::orderly_end);
     return status;

@@ -4,6 +4,9 @@
 #include <span>
 
 #include "node/host/cluster_loop.hpp"
+#include "node/host/errands.hpp"
+#include "node/host/inspection/server.hpp"
+#include "node/host/lone_sleep.hpp"
 #include "node/host/metrics.hpp"
 #include "node/host/print_error.hpp"
 #include "node/host/stats_file.hpp"
@@ -31,10 +34,14 @@ public:
     std::size_t outside_bytes() override;
     void trim_outside_memory() override;
     void report(std::string_view text) override { print_error(text); }
+    void attend() override;
     [[noreturn]] void exit(int status) override;
 
 private:
     int run_alone(std::span<const char* const> arguments);
+    /// These two are for any thread.
+    void wake();
+    StatSnapshot current_figures();
     /// Returns the status, which is a failure if the metrics cannot be written.
     int conclude(int status);
     [[noreturn]] void end_abruptly(int status);
@@ -42,8 +49,12 @@ private:
     Settings settings_;
     Node node_;
     std::optional<StatsFile> stats_file_;
-    std::optional<MetricsServer> metrics_;
+    /// Exactly one of these two is there.
     std::optional<ClusterLoop> cluster_;
+    std::optional<LoneSleep> sleep_;
+    Errands errands_{node_, [this] { wake(); }};
+    std::optional<InspectionServer> inspection_;
+    std::optional<MetricsServer> metrics_;
 };
 
 }  // namespace mosaic::detail

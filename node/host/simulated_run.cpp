@@ -79,7 +79,7 @@ private:
         if (settings_.stats_file) {
             std::vector<std::optional<StatSnapshot>> figures;
             for (const Node* const node : simulation_.nodes()) figures.emplace_back(node->snapshot());
-            status = StatsFile(*settings_.stats_file).write(figures, status);
+            status = StatsFile(*settings_.stats_file).write(simulation_.nodes().front()->program, figures, status);
         }
         if (status != 0 || settings_.simulate->first == settings_.simulate->last) print_summary();
         std::_Exit(status);

@@ -20,8 +20,8 @@ std::string StatsFile::complaint() const {
     return fmt::format("--stats: cannot write '{}': {}", path_, std::generic_category().message(errno));
 }
 
-int StatsFile::write(std::span<const std::optional<StatSnapshot>> nodes, int status) {
-    const std::string text = format_metrics(nodes);
+int StatsFile::write(const Program& program, std::span<const std::optional<StatSnapshot>> nodes, int status) {
+    const std::string text = format_metrics(program, nodes);
     const bool written = std::fwrite(text.data(), 1, text.size(), file_.get()) == text.size();
     if (std::fclose(file_.release()) == 0 && written) return status;
     print_error(complaint());

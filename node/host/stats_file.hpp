@@ -6,6 +6,8 @@
 #include <span>
 #include <string>
 
+#include <mosaic/detail/program.hpp>
+
 #include "runtime/statistics.hpp"
 
 namespace mosaic::detail {
@@ -17,7 +19,7 @@ public:
     explicit StatsFile(std::string path);
 
     /// Can be called once. Returns `status`, or a failure in place of success if the file cannot be written.
-    int write(std::span<const std::optional<StatSnapshot>> nodes, int status);
+    int write(const Program& program, std::span<const std::optional<StatSnapshot>> nodes, int status);
 
 private:
     [[nodiscard]] std::string complaint() const;

@@ -186,6 +186,12 @@ void Inbox::act(const Held& /*held*/, const Delivery& /*delivery*/) {
     throw ProtocolError("it audits before the program's end");
 }
 
+void Inbox::act(const Remains& /*remains*/, const Delivery& delivery) {
+    LeakAudit* const audit = node_.teardown.audit();
+    if (audit == nullptr) throw ProtocolError("it reports a leak before the program's end");
+    audit->chains().receive(delivery.peer, delivery.bytes);
+}
+
 void Inbox::act(const Inquiry& inquiry, const Delivery& delivery) { node_.inquiries.receive(inquiry, delivery.peer); }
 
 void Inbox::act(const Finding& finding, const Delivery& delivery) { node_.inquiries.receive(finding, delivery.peer); }

@@ -21,6 +21,9 @@ public:
 
     /// The items so far that termination detection counts.
     [[nodiscard]] std::uint64_t work_received() const noexcept { return work_received_; }
+    [[nodiscard]] std::uint64_t work_received_from(NodeId peer) const noexcept { return received_from_[peer]; }
+    /// The IDs that have come ahead of their item.
+    [[nodiscard]] std::span<const WireId> carried_ids(NodeId peer) const noexcept { return carries_[peer].ids; }
     /// Takes a lost node's items out of that count.
     void forget(NodeId lost) noexcept;
 
@@ -70,6 +73,7 @@ private:
     void act(const Custody& custody, const Delivery& delivery);
     void act(const WatchMoved& moved, const Delivery& delivery);
     void act(const WatchEnded& ended, const Delivery& delivery);
+    void act(const Remains& remains, const Delivery& delivery);
 
     Node& node_;
     std::vector<Carry> carries_;

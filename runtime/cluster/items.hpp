@@ -123,11 +123,12 @@ struct WatchMoved { Target watcher; std::uint64_t number = 0; Target watched; No
                                                                   bool operator==(const WatchMoved&) const = default; };
 struct WatchEnded { Target watcher; std::uint64_t number = 0; bool is_notice = false;
                                                                   bool operator==(const WatchEnded&) const = default; };
+struct Remains  { std::uint32_t bytes = 0;                        bool operator==(const Remains&) const = default; };
 // clang-format on
 
-using Item =
-    std::variant<Send, Create, Open, Response, Connect, Probe, Answer, Release, Acquire, Grant, Held, Inquiry, Finding,
-                 Pressure, Poll, Tally, Signal, Shade, Lost, Claim, Claimed, Custody, WatchMoved, WatchEnded, Receipt>;
+using Item = std::variant<Send, Create, Open, Response, Connect, Probe, Answer, Release, Acquire, Grant, Held, Inquiry,
+                          Finding, Pressure, Poll, Tally, Signal, Shade, Lost, Claim, Claimed, Custody, WatchMoved,
+                          WatchEnded, Receipt, Remains>;
 
 template <class... Kinds>
 bool is_one_of(const Item& item) noexcept {
@@ -138,12 +139,15 @@ inline Load load_of(const Item& item) noexcept {
     if (const auto* const send = std::get_if<Send>(&item)) return send->call.load;
     if (const auto* const create = std::get_if<Create>(&item)) return create->call.load;
     if (const auto* const response = std::get_if<Response>(&item)) return response->load;
+    if (const auto* const remains = std::get_if<Remains>(&item)) return {remains->bytes, 0};
     return {0, is_one_of<Connect, Answer>(item) ? 1U : 0U};
 }
 
 /// Whether termination detection counts the item. It leaves out its own, those that can cause nothing, and those of a
 /// trace, for whose end node 0 waits by itself.
-inline bool is_work(const Item& item) noexcept { return !is_one_of<Poll, Tally, Pressure, Signal, Shade>(item); }
+inline bool is_work(const Item& item) noexcept {
+    return !is_one_of<Poll, Tally, Pressure, Signal, Shade, Remains>(item);
+}
 
 /// A stretch of a link's three sequences. Each item takes its load from the front of the other two, which may run
 /// ahead of the items but never behind.

@@ -83,9 +83,10 @@ void Termination::add_tally(const Tally& tally, NodeId node) {
 }
 
 void Termination::conclude_wave() {
-    // Teardown and the report send nothing, so one wave sees them through.
+    // Teardown sends nothing, and the report only what precedes a tally, so one wave sees them through.
     if (stage_ == Stage::tearing_down && may_audit_) return enter(Stage::auditing, Task::audit);
     if (stage_ == Stage::reporting || (is_over() && !may_audit_)) {
+        if (stage_ == Stage::reporting) node_.teardown.audit()->chains().report();
         node_.verdict = wave_.failed ? 1 : 0;
         return;
     }

@@ -11,7 +11,7 @@
 
 namespace mosaic::detail {
 
-LeakAudit::LeakAudit(Node& node) : node_(node), entries_(node.headers.index_limit()) {
+LeakAudit::LeakAudit(Node& node) : node_(node), chains_(node), entries_(node.headers.index_limit()) {
     node.headers.for_each([&](Header& header) {
         Entry& entry = entries_[HeaderPool::index_of(header)];
         entry = {&header, header.counter % weight_unit, node.references.ledger().outstanding(header), 0, header.kind};
@@ -92,7 +92,10 @@ void LeakAudit::report() {
     for (const auto& [what, count] : leaked) {
         if (count != 0) list += fmt::format("{}{}: {}", list.empty() ? "" : ", ", what, count);
     }
-    if (!list.empty()) node_.fail(fmt::format("leak on node {}, held by no global: {}", node_.options.id, list));
+    if (list.empty()) return;
+    node_.fail(fmt::format("leak on node {}, held by no global: {}", node_.options.id, list));
+    sort_references();
+    chains_.contribute([&](std::uint32_t index) { return !entries_[index].held; }, references_);
 }
 
 }  // namespace mosaic::detail

@@ -6,6 +6,8 @@
 
 #include <mosaic/detail/header.hpp>
 
+#include "runtime/inspection/leak_chains.hpp"
+
 namespace mosaic::detail {
 
 class Node;
@@ -35,6 +37,8 @@ public:
     /// Once no node has more to mark or return: reports what leaked here, if anything did.
     void report();
 
+    [[nodiscard]] LeakChains& chains() noexcept { return chains_; }
+
 private:
     /// An object as it was before teardown.
     struct Entry {
@@ -49,6 +53,7 @@ private:
     void sort_references();
 
     Node& node_;
+    LeakChains chains_;
     /// By header index.
     std::vector<Entry> entries_;
     /// Holder and target, by header index.

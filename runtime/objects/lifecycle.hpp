@@ -44,14 +44,17 @@ void drop_unconnected(Node& node, Message& message) noexcept;
 /// An open stream with a counter of zero.
 Header& new_stream(Node& node);
 
+template <class Visit>
+void for_each_id_in_slot(const Header& actor, const SlotInfo& slot, Visit& visit) {
+    void* const place = static_cast<std::byte*>(actor.slots) + slot.offset;
+    for (object& id : std::span(static_cast<object*>(place), slot.adjacent_ids)) visit(id);
+    if (slot.visit_ids != nullptr) slot.visit_ids(place, IdVisitor(&visit));
+}
+
 /// Shows every ID that the layout table of the actor's class knows of.
 template <class Visit>
 void for_each_slot_id(const Node& node, const Header& actor, Visit visit) {
-    for (const SlotInfo& slot : class_of(node, actor).slots) {
-        void* const place = static_cast<std::byte*>(actor.slots) + slot.offset;
-        for (object& id : std::span(static_cast<object*>(place), slot.adjacent_ids)) visit(id);
-        if (slot.visit_ids != nullptr) slot.visit_ids(place, IdVisitor(&visit));
-    }
+    for (const SlotInfo& slot : class_of(node, actor).slots) for_each_id_in_slot(actor, slot, visit);
 }
 
 /// Shows the target of each counted reference that `header` is known to hold.

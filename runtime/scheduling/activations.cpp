@@ -136,6 +136,12 @@ std::size_t Activations::backlog_cost(const Header& busy) noexcept {
     return backlog != nullptr ? backlog->workload.cost() : 0;
 }
 
+void Activations::for_each_in_backlog(const Header& busy, const std::function<void(Message&)>& visit) {
+    const Backlog* const backlog = Suspension::of(busy.slots).backlog;
+    if (backlog == nullptr) return;
+    for (const Backlog::Lane& lane : backlog->lanes) lane.messages.for_each(visit);
+}
+
 void Activations::report_deadlock() {
     std::size_t reported = 0;
     node_.headers.for_each([&](const Header& actor) {

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 
 #include <mosaic/detail/coroutine.hpp>
 
@@ -29,6 +30,7 @@ public:
     /// The actor whose method one of the runtime's own messages resumes or takes from a backlog, or null.
     static Header* actor_continued_by(const Message& builtin) noexcept;
     static std::size_t backlog_cost(const Header& busy) noexcept;
+    static void for_each_in_backlog(const Header& busy, const std::function<void(Message&)>& visit);
 
     /// How many methods are suspended.
     [[nodiscard]] std::size_t waiting() const noexcept { return waiting_; }

@@ -39,6 +39,13 @@ public:
     /// Puts all messages back in the queue, when the node is destroyed.
     void lift_all();
 
+    template <class Visit>
+    void for_each_set_aside(Visit visit) const {
+        for (const auto& [name, muted] : muted_) {
+            for (const auto& [message, priority] : muted.messages) visit(*message);
+        }
+    }
+
 private:
     struct Muted {
         Header* actor = nullptr;

@@ -33,6 +33,17 @@ public:
     /// Gives up its counts of those, as their turns may be long in coming.
     void release_early_starters() noexcept;
 
+    /// Shows those of which it still holds a count.
+    template <class Visit>
+    void for_each_early_starter(Visit visit) const {
+        for (const std::unique_ptr<Bed>& bed : beds_) {
+            for (std::size_t place = bed ? bed->bottom : 0; bed && place < bed->waiting.size(); ++place) {
+                const Header* const actor = bed->waiting[place];
+                if (actor != nullptr && actor->kind != Kind::newborn) visit(*actor);
+            }
+        }
+    }
+
     [[nodiscard]] std::size_t size() const noexcept { return size_; }
 
 private:

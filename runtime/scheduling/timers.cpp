@@ -35,6 +35,7 @@ TimedSend& Timers::add_send(Header& target, Message& message, int priority, Dela
     message.method = &send;
     retain(target);
     send.key = add(&send, delay);
+    ++sends_;
     return send;
 }
 
@@ -43,6 +44,7 @@ bool Timers::cancel(TimedSend& send) {
     send.role = Role::cancelled;
     if (send.message != nullptr) {
         remove(send.key);
+        --sends_;
         detail::release(*send.target);
         discard(node_, *std::exchange(send.message, nullptr));
     }
@@ -91,6 +93,7 @@ void Timers::fire(Instant now) {
 void Timers::deliver(TimedSend& send) {
     const object target = IdAccess::adopt(std::exchange(send.target, nullptr));
     const int priority = send.priority;
+    --sends_;
     try {
         node_.router.send(*IdAccess::header(target), *std::exchange(send.message, nullptr), priority);
     } catch (const error& too_large) {

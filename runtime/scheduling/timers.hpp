@@ -49,6 +49,15 @@ public:
         return empty() ? never : Instant(entries_.begin()->first.due);
     }
 
+    /// How many messages are not due yet.
+    [[nodiscard]] std::size_t sends() const noexcept { return sends_; }
+    template <class Visit>
+    void for_each_send(Visit visit) const {
+        for (const auto& [key, entry] : entries_) {
+            if (TimedSend* const* const send = std::get_if<TimedSend*>(&entry)) visit(**send);
+        }
+    }
+
     /// Acts on a bounded number of those that are due, the earliest first.
     void fire(Instant now);
 
@@ -68,6 +77,7 @@ private:
     Node& node_;
     std::map<TimerKey, Entry> entries_;
     std::uint64_t last_number_ = 0;
+    std::size_t sends_ = 0;
 };
 
 }  // namespace mosaic::detail

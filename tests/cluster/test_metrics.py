@@ -14,6 +14,7 @@ REQUIRED_SERIES = (
     'mosaic_actors_reclaimed_total{by="count"}', 'mosaic_actors_reclaimed_total{by="trace"}',
     'mosaic_messages_total{route="local"}', 'mosaic_messages_total{route="remote"}',
     "mosaic_weight_exported_total", "mosaic_weight_returned_total", "mosaic_weight_exhausted_total",
+    "mosaic_nodes", "mosaic_queue_depth", 'mosaic_class_actors_live{class="Main"}', 'mosaic_class_bytes{class="Main"}',
     "mosaic_slot_bytes", "mosaic_gc_copied_bytes_total",
     'mosaic_gc_collections_total{kind="copy"}', 'mosaic_gc_collections_total{kind="trace"}',
     'mosaic_gc_pause_seconds_count{phase="copy"}', 'mosaic_gc_pause_seconds_sum{phase="trace"}',
@@ -75,6 +76,11 @@ class Metrics(ClusterTest):
             resident_and_main = 2 if node == 0 else 1
             self.assertEqual(total(text, "mosaic_actors_live"), guests + resident_and_main)
             self.assertEqual(total(text, "mosaic_actors_created_total"), guests + resident_and_main)
+            self.assertEqual(total(text, "mosaic_class_actors_live"), guests + resident_and_main)
+            self.assertEqual(total(text, 'mosaic_class_actors_live{class="Guest"}'), guests)
+            # A header, and the least block.
+            self.assertEqual(total(text, 'mosaic_class_bytes{class="Guest"}'), guests * (32 + 16))
+            self.assertEqual(total(text, "mosaic_nodes"), nodes)
 
     def test_stats_has_every_metric_of_every_node(self) -> None:
         self.open_gate()
@@ -84,6 +90,12 @@ class Metrics(ClusterTest):
         actors = NODES * (GUESTS_PER_ROUND + 1) + 1
         self.assertEqual(total(text, "mosaic_actors_created_total"), actors)
         self.assertEqual(total(text, "mosaic_actors_reclaimed_total"), actors)
+        self.assertEqual(total(text, "mosaic_class_actors_live"), 0)
+        # The last few items may come after the end.
+        for family in ("mosaic_link_items_total", "mosaic_link_bytes_total"):
+            sent = total(text, f'{family}{{node="1",peer="0",direction="sent"}}')
+            received = total(text, f'{family}{{node="0",peer="1",direction="received"}}')
+            self.assertTrue(0 < sent / 2 < received <= sent, (family, sent, received))
 
     def test_a_port_in_use_is_named(self) -> None:
         for nodes in (1, NODES):

@@ -20,7 +20,8 @@ class Processes(ClusterTest):
         run = self.start("run", "--nodes", NODES, "--metrics-port", port, SUBJECT, "all")
         for node, pid in enumerate(self.await_round(run, NODES)):
             addresses = listening_addresses(pid)
-            self.assertEqual([host for host, _ in addresses], ["127.0.0.1"] * 2)
+            # For links, metrics and inspection.
+            self.assertEqual([host for host, _ in addresses], ["127.0.0.1"] * 3)
             self.assertIn(("127.0.0.1", port + node), addresses)
         self.open_gate()
         self.finish(run)

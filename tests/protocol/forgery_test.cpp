@@ -224,6 +224,7 @@ TEST_F(Forgery, TracesLossesAndReceipts) {
 TEST_F(Forgery, StagesOfTheEnd) {
     refuses("polls out of turn", Poll{});
     refuses("audits before the program's end", Held{rig->actor});
+    refuses("reports a leak before the program's end", Remains{});
     refuses("out of order", Poll{Task::audit}, {}, 0);
     refuses("out of order", Poll{Task::report_leaks}, {}, 0);
     const auto tear_down = [&] {
@@ -232,6 +233,8 @@ TEST_F(Forgery, StagesOfTheEnd) {
     };
     tear_down();
     refuses("out of order", Poll{Task::tear_down}, {}, 0);
+    tear_down();
+    refuses("a leak that nobody asked for", Remains{});
     tear_down();
     refuses("work after the program's end", Send{rig->actor, forget});
     tear_down();

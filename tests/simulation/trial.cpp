@@ -70,6 +70,11 @@ private:
         if (script_.mishaps != 0 && (says(" lost") || says("expel")) && !says("closed the link") &&
             !says("refused node"))
             return;
+        if (leak_reported_ && (text.starts_with("leaked ") || text.starts_with("  "))) {
+            // Every leak has a root, or the last trace would have freed it.
+            if (says("garbage")) oracle_.fail(std::string(text));
+            return;
+        }
         const bool is_leak = text.starts_with("leak on node") && !says("weight");
         leak_reported_ = leak_reported_ || is_leak;
         deadlock_reported_ = deadlock_reported_ || text.starts_with("deadlock");
