@@ -138,7 +138,7 @@ void add_cluster_options(CLI::App& command, observer::ClusterChoice& cluster) {
 void add_top_options(CLI::App& top, observer::TopOptions& options) {
     add_value(top, "ADDRESS", "", "The HOST:PORT of each node's metrics",
               [&](const std::string& value) { options.cluster.addresses.push_back(parse_endpoint(value)); })
-        .expected(0, max_nodes)
+        .expected(1, -1)
         ->allow_extra_args();
     add_cluster_options(top, options.cluster);
     add_value(top, "--interval", "TIME", "The time between two readings (default 1s)",

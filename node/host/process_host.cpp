@@ -40,12 +40,13 @@ ProcessHost::ProcessHost(const Program& program, Settings settings)
     : settings_(std::move(settings)), node_(program, options_from(settings_), *this) {
     if (settings_.launcher_descriptor) fcntl(*settings_.launcher_descriptor, F_SETFD, FD_CLOEXEC);
     if (settings_.stats_file && settings_.node == 0) stats_file_.emplace(*settings_.stats_file);
-    if (settings_.nodes > 1) cluster_.emplace(node_, settings_, [this](int status) { end_abruptly(status); });
-    if (settings_.nodes == 1) sleep_.emplace();
+    // Before any other socket can have the number of one that was not inherited.
     if (InspectionServer::is_wanted(settings_)) {
         inspection_.emplace(settings_, node_, errands_,
                             [this] { return format_metrics(node_.program, node_.options.id, current_figures()); });
     }
+    if (settings_.nodes > 1) cluster_.emplace(node_, settings_, [this](int status) { end_abruptly(status); });
+    if (settings_.nodes == 1) sleep_.emplace();
     if (settings_.metrics_port) {
         const auto port = static_cast<std::uint16_t>(*settings_.metrics_port + settings_.node);
         metrics_.emplace(settings_.metrics_host, port, program, node_.options.id, [this] { return current_figures(); });

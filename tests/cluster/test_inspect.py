@@ -180,6 +180,11 @@ class Access(HandStartedTest):
             self.assertIn(f"cannot serve inspection on {self.address}: Address already in use",
                           self.finish(start(MOSAIC_SECRET_FILE=self.secret_file), 3).stderr)
 
+    def test_a_program_that_a_node_starts_does_without_its_parent_s_port(self) -> None:
+        self.open_gate()
+        inherited = {"MOSAIC_INSPECT_FD": 7, "MOSAIC_SECRET_FILE": "/proc/self/fd/4"}
+        self.assertEqual(self.finish(self.spawn(self.built(OBSERVED), "still", variables=inherited)).stderr, "")
+
     def test_clients_are_bounded(self) -> None:
         cluster = self.start_serving()
         threads = threads_of(cluster[0].pid)

@@ -52,6 +52,9 @@ class Plain(TopTest):
         self.assertEqual(self.mosaic("top", "--pid", run.pid, "--interval", "100ms", "--count", 3).stdout.count("NODE"), 3)
         self.end_observed(run)
 
+    def test_takes_any_number_of_addresses(self) -> None:
+        self.assertIn("top [OPTIONS] [ADDRESS...]", self.mosaic("top", "--help").stdout)
+
     def test_names_those_that_do_not_answer_and_keeps_names_as_text(self) -> None:
         port = free_ports(4)
         self.serve_as_node(port, 0, r'a\"b\\c\n' + "\x1b[2J\u009b%s{}")

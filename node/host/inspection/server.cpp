@@ -62,7 +62,13 @@ Descriptor listener_for_inspection(const Settings& settings) {
 }  // namespace
 
 bool InspectionServer::is_wanted(const Settings& settings) noexcept {
-    return !settings.refuses_inspection && (settings.inspection_descriptor || settings.inspection_port);
+    if (settings.refuses_inspection) return false;
+    if (!settings.inspection_descriptor) return settings.inspection_port.has_value();
+    // A program that another one starts inherits the variable without the socket.
+    int is_listening = 0;
+    socklen_t size = sizeof is_listening;
+    getsockopt(*settings.inspection_descriptor, SOL_SOCKET, SO_ACCEPTCONN, &is_listening, &size);
+    return is_listening != 0;
 }
 
 InspectionServer::InspectionServer(const Settings& settings, Node& node, Errands& errands,
