@@ -53,11 +53,21 @@ private:
         edits_.emplace(EditKey{tokens_[at].begin}, Edit{close.end, {}});
     }
 
+    [[nodiscard]] bool may_suspend_in_arguments(const Send& send) const {
+        const TokenIndex open = send.method() + 1;
+        for (TokenIndex at = open; at < tokens_[open].partner; ++at) {
+            const std::string_view word = tokens_[at].text;
+            if (word == "await" || word == "co_await" || word == "co_yield") return true;
+        }
+        return false;
+    }
+
     /// `id <- m(x) @priority(p)` becomes `id.$send(p).m(x)`, so the left side needs no parsing.
     void rewrite_send(const Send& send) {
         Edit edit{tokens_[send.arrow + 1].end, {names_.code(".$send(")}};
         move_attribute(send.attributes.priority, edit);
         const Timing timing = send.attributes.timing();
+        if (timing != Timing::none || may_suspend_in_arguments(send)) edit.pieces.emplace_back(names_.code(").$keep("));
         if (timing != Timing::none) {
             edit.pieces.emplace_back(names_.code(").$timed($delay_of("));
             move_attribute(timing == Timing::after ? send.attributes.after : send.attributes.timeout, edit);

@@ -58,10 +58,12 @@ void SignatureEmitter::emit_shared_members() {
 
 void SignatureEmitter::emit_signatures() {
     if (!actor_.is_interface) emit_creator();
-    out_.write_at(home(),
-                  names_.code("struct $methods_of_{0}{1} {{ $send_route $route; $methods_of_{0}(const $object& $id, "
-                              "$integer $priority) : $route{{$id, {{$priority}}}} {{}}",
-                              actor_.name, base_clause(analysis_, index_)));
+    out_.write_at(
+        home(),
+        names_.code(
+            "struct $methods_of_{0}{1} {{ $send_route $route; $methods_of_{0}(const $object& $id, "
+            "$integer $priority) : $route($id, $priority) {{}} auto& $keep() {{ $route.keep(); return *this; }}",
+            actor_.name, base_clause(analysis_, index_)));
     const auto& timed_sends = analysis_.expressions.timed_sends;
     if (!timed_sends.empty()) {
         out_.write(names_.code(" $delay $wait{{}}; auto& $timed($delay $given) {{ $wait = $given; return *this; }}"));

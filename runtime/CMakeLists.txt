@@ -32,6 +32,7 @@ add_library(mosaic_runtime STATIC
     loss/recount.cpp
     loss/remote_watches.cpp
     memory/block_pool.cpp
+    memory/message_pool.cpp
     memory/page_source.cpp
     memory/slot_space.cpp
     node.cpp

@@ -24,6 +24,19 @@ Node& node_in_method(const char* action) {
     return *node;
 }
 
+[[gnu::noinline]] Header& create_placed_actor(Node& node, Message& constructor, const CreateOptions& options) {
+    const auto priority = static_cast<int>(options.priority);
+    const std::int64_t home = options.anywhere ? node.placement.choose() : options.node;
+    if (home == node.options.id) return node.nursery.create(constructor, priority);
+    if (home < 0 || home >= node.options.nodes) {
+        const char* const name = constructor.method->name;
+        discard(node, constructor);
+        throw error(
+            fmt::format("cannot create '{}' on @node({}): the nodes are 0 to {}", name, home, node.options.nodes - 1));
+    }
+    return node.transmitter.create(static_cast<NodeId>(home), constructor, priority, options.anywhere);
+}
+
 }  // namespace
 
 void on_unreferenced(Header& header) noexcept {
@@ -48,22 +61,8 @@ void send_indirectly(Core& core, Header& target, Message& message, int priority)
 
 Header& create_actor(Core& core, Message& constructor, const CreateOptions& options) {
     Node& node = node_of(core);
-    const auto priority = static_cast<int>(options.priority);
-    const std::int64_t home =
-        options.anywhere ? node.placement.choose() : (options.on_given_node ? options.node : node.options.id);
-    if (home == node.options.id) {
-        Header& actor = node.headers.allocate(Kind::newborn);
-        retain(actor);
-        node.nursery.admit(actor, constructor, priority);
-        return actor;
-    }
-    if (home < 0 || home >= node.options.nodes) {
-        const char* const name = constructor.method->name;
-        discard(node, constructor);
-        throw error(
-            fmt::format("cannot create '{}' on @node({}): the nodes are 0 to {}", name, home, node.options.nodes - 1));
-    }
-    return node.transmitter.create(static_cast<NodeId>(home), constructor, priority, options.anywhere);
+    if (options.anywhere || options.on_given_node) return create_placed_actor(node, constructor, options);
+    return node.nursery.create(constructor, static_cast<int>(options.priority));
 }
 
 Header& open_stream() {
@@ -98,6 +97,19 @@ Header& post_request_for_id(Core& core, Header& target, Message& message, int pr
 }
 
 void answer(Core& core, Message& request, Message& outcome) { node_of(core).replies.answer(request, outcome); }
+
+void answer(Core& core, Message& request, ReplyTo& requester, Message& outcome) {
+    Reply* const reply = requester.local;
+    // A reply that is awaited is wanted and pending, and has no stream.
+    if (reply == nullptr || reply->waiter == nullptr || reply->timeout.number != 0)
+        return answer(core, request, outcome);
+    Activation& waiter = *std::exchange(reply->waiter, nullptr);
+    requester.local = nullptr;
+    reply->state = Reply::State::answered;
+    reply->is_owed = false;
+    reply->outcome = &outcome;
+    node_of(core).activations.wake(waiter);
+}
 
 void abandon_reply(Reply& reply) noexcept {
     if (Node* const node = current_node()) node->replies.abandon(reply);

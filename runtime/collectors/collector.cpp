@@ -127,6 +127,7 @@ void Collector::collect_fully() {
         if (compactor_->is_running()) compactor_->step(all);
         compactor_->consider_starting(0, true);
         compactor_->step(all);
+        return_spare_messages();
     });
 }
 
@@ -142,11 +143,17 @@ std::size_t Collector::enforce_limit() {
     return heap;
 }
 
+void Collector::return_spare_messages() noexcept {
+    for (MessagePool& pool : node_.message_pools) pool.return_spares();
+    node_.reply_pool.return_spares();
+}
+
 void Collector::trim() {
     const std::size_t outside = node_.host.outside_bytes() + node_.slots.malloced_bytes();
     outside_high_water_ = std::max(outside_high_water_, outside);
     if (now_ >= next_trim_) {
         next_trim_ = now_ + trim_interval;
+        return_spare_messages();
         node_.pages.age();
         if (outside_high_water_ - outside > std::max(outside_trim_floor_bytes, outside)) {
             outside_high_water_ = outside;

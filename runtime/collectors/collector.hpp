@@ -52,6 +52,7 @@ private:
     void collect_fully();
     /// Returns the heap's size afterwards.
     std::size_t enforce_limit();
+    void return_spare_messages() noexcept;
     void trim();
     void throttle(bool methods_ran) noexcept;
 

@@ -73,7 +73,7 @@ bool LeakAudit::take_weight_back(const Header& header, std::uint64_t weight) noe
 void LeakAudit::report() {
     std::map<std::string, std::uint64_t> leaked;
     std::size_t messages = 0;
-    for (const BlockPool& pool : node_.message_pools) messages += pool.live_blocks();
+    for (const MessagePool& pool : node_.message_pools) messages += pool.live_blocks();
     // A future in a global may hold its value in one.
     leaked["messages"] = messages - std::min(messages, node_.replies.open_count());
     for (const Entry& entry : entries_) {

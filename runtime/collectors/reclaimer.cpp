@@ -17,7 +17,7 @@ constexpr double halvings_per_tolerance = 16;
 
 }  // namespace
 
-void Reclaimer::add(Header& header) noexcept {
+[[gnu::flatten]] void Reclaimer::add(Header& header) noexcept {
     if (stopped_) [[unlikely]]
         return node_.teardown.note_release(header);
     if (header.awaits_reclaim) return;
@@ -66,7 +66,7 @@ void Reclaimer::stop() noexcept {
     debt_ = 0;
 }
 
-void Reclaimer::reclaim(Header& header, Budget& budget) {
+[[gnu::always_inline]] inline void Reclaimer::reclaim(Header& header, Budget& budget) {
     node_.tracer.note_death(header);
     switch (header.kind) {
     case Kind::actor:
@@ -102,7 +102,7 @@ void Reclaimer::reclaim(Header& header, Budget& budget) {
     }
 }
 
-void Reclaimer::reclaim_actor(Header& actor) noexcept {
+[[gnu::always_inline]] inline void Reclaimer::reclaim_actor(Header& actor) noexcept {
     if (actor.watched) [[unlikely]]
         node_.monitors.clear(actor);
     if (actor.muted) [[unlikely]]
@@ -125,7 +125,7 @@ void Reclaimer::reclaim_actor(Header& actor) noexcept {
     free_header(actor);
 }
 
-void Reclaimer::free_header(Header& header) noexcept {
+[[gnu::always_inline]] inline void Reclaimer::free_header(Header& header) noexcept {
     if (header.home != node_.options.id || header.origin != node_.options.id) node_.references.forget_name(header);
     if (!header.names_actor()) node_.custodies.forget_stream(header);
     if (header.surveyed) node_.survey.note_progress();

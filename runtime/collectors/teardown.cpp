@@ -55,7 +55,7 @@ void Teardown::abandon() noexcept {
         while (!messages.empty()) discard(node_, messages.pop());
     };
     while (RunQueue::Level* const level = node_.queue.highest()) {
-        Message& message = *level->pop();
+        Message& message = level->pop();
         if (message.method->arguments != nullptr) discard(node_, message);
     }
     node_.headers.for_each([&](Header& header) {

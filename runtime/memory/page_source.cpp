@@ -14,6 +14,8 @@ namespace {
 
 constexpr std::size_t region_bytes = std::size_t{4} << 20U;
 constexpr std::size_t pages_per_region = region_bytes / page_bytes;
+/// A small program uses only the start of most of its pages.
+constexpr std::size_t pages_touched_lazily = 32;
 
 }  // namespace
 
@@ -53,6 +55,8 @@ std::byte* PageSource::take() {
     std::vector<std::byte*>& supply = warm_.empty() ? cold_ : warm_;
     std::byte* const page = supply.back();
     supply.pop_back();
+    // One call costs less than a fault for each of the system's pages. A kernel that lacks it takes the faults.
+    if (&supply == &cold_ && in_use_ >= pages_touched_lazily) madvise(page, page_bytes, MADV_POPULATE_WRITE);
     fewest_warm_ = std::min(fewest_warm_, warm_.size());
     condemned_ = std::min(condemned_, warm_.size());
     ++in_use_;

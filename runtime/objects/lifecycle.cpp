@@ -59,14 +59,6 @@ void run_destructor(Node& node, Header& actor) noexcept {
     }
 }
 
-void destroy_slots(Node& node, Header& actor) noexcept {
-    // A slot's destructor can reach `self` too, through a captured `this`.
-    BlockPrefix::of(actor.slots).set_owner(nullptr);
-    if (const auto destroy = class_of(node, actor).destroy) destroy(actor.slots);
-    node.slots.free(actor, std::exchange(actor.slots, nullptr));
-    actor.kind = Kind::failed;
-}
-
 Failure describe_exception(const Node& node, const Header& actor, std::string_view place) {
     std::string cause = "an exception that is not a std::exception";
     try {

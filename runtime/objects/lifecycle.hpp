@@ -86,7 +86,13 @@ void drop_references(Node& node, Header& header) noexcept;
 void run_destructor(Node& node, Header& actor) noexcept;
 
 /// Destroys and frees the slots, which leaves a failed actor without any.
-void destroy_slots(Node& node, Header& actor) noexcept;
+[[gnu::always_inline]] inline void destroy_slots(Node& node, Header& actor) noexcept {
+    // A slot's destructor can reach `self` too, through a captured `this`.
+    BlockPrefix::of(actor.slots).set_owner(nullptr);
+    if (const auto destroy = class_of(node, actor).destroy) destroy(actor.slots);
+    node.slots.free(actor, std::exchange(actor.slots, nullptr));
+    actor.kind = Kind::failed;
+}
 
 /// Called in a catch block. `place` says where in the actor the exception came from.
 Failure describe_exception(const Node& node, const Header& actor, std::string_view place);

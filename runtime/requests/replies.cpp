@@ -14,13 +14,13 @@
 namespace mosaic::detail {
 
 Replies::Replies(Node& node) : node_(node) {
-    pool_.open(node.pages, sizeof(Reply));
+    node.reply_pool.open(node.pages, sizeof(Reply));
     by_ticket_.min_load_factor(0.05F);
 }
 
-Reply& Replies::open(const MethodInfo& method, NodeId destination) {
-    return *::new (pool_.allocate(sizeof(Reply))) Reply{.method = &method, .destination = destination};
-}
+std::size_t Replies::open_count() const noexcept { return node_.reply_pool.live_blocks(); }
+
+Reply& Replies::open(const MethodInfo& method, NodeId destination) { return open_reply(node_, method, destination); }
 
 Reply& Replies::post(Header& target, Message& request, int priority, std::optional<Delay> timeout) {
     Reply& reply = open(*request.method, target.home);
@@ -28,7 +28,7 @@ Reply& Replies::post(Header& target, Message& request, int priority, std::option
     try {
         node_.router.send(target, request, priority);
     } catch (...) {
-        pool_.free(&reply, sizeof(Reply));
+        node_.reply_pool.free(&reply, sizeof(Reply));
         throw;
     }
     if (timeout) reply.timeout = node_.timers.add_timeout(reply, *timeout);
@@ -156,7 +156,7 @@ void Replies::discard_outcome(const Reply& reply, Reply::State state, Message& o
 }
 
 void Replies::free_if_done(Reply& reply) noexcept {
-    if (!reply.is_wanted && !reply.is_owed) pool_.free(&reply, sizeof(Reply));
+    if (!reply.is_wanted && !reply.is_owed) node_.reply_pool.free(&reply, sizeof(Reply));
 }
 
 void Replies::throw_failure(Reply& reply) {

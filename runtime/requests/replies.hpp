@@ -60,7 +60,7 @@ public:
     void answer(Message& request, Message& outcome);
     void refuse(Message& request, Failure failure);
 
-    [[nodiscard]] std::size_t open_count() const noexcept { return pool_.live_blocks(); }
+    [[nodiscard]] std::size_t open_count() const noexcept;
 
     static const MethodInfo identify_method;
 
@@ -78,7 +78,6 @@ private:
     Message& pack(Failure failure);
 
     Node& node_;
-    BlockPool pool_;
     tsl::robin_map<std::uint64_t, Reply*, HashTicket> by_ticket_;
     std::uint64_t last_ticket_ = 0;
 };

@@ -47,7 +47,7 @@ void Activations::run_resumption(Core& core, Message& message) {
     activations.resume(static_cast<Activation&>(message));
 }
 
-void Activations::resume(Activation& activation) {
+[[gnu::always_inline]] inline void Activations::resume(Activation& activation) {
     Message& request = *activation.request;
     Header& actor = *request.target;
     node_.running = &actor;

@@ -16,7 +16,7 @@ constexpr std::size_t descents_per_oldest = 256;
 
 }  // namespace
 
-Header* Nursery::Bed::pick() noexcept {
+[[gnu::always_inline]] inline Header* Nursery::Bed::pick() noexcept {
     // Siblings start in the order of their creation.
     const bool descending = fresh != 0 && waiting.size() - bottom > fresh;
     std::reverse(waiting.end() - static_cast<std::ptrdiff_t>(std::exchange(fresh, 0)), waiting.end());
@@ -58,19 +58,24 @@ void Nursery::release_early_starters() noexcept {
     }
 }
 
-Nursery::Bed& Nursery::bed_for(int priority) {
+Nursery::Bed& Nursery::open_bed(int priority) {
     static constexpr MethodInfo turn{take_turn, nullptr, nullptr, "nursery", 0, 0, Role::builtin};
-    std::unique_ptr<Bed>& bed = beds_[level_of(priority)];
-    if (!bed) [[unlikely]] {
-        bed = std::make_unique<Bed>();
-        bed->method = &turn;
-        bed->priority = priority;
-    }
-    return *bed;
+    Bed& bed = *(beds_[level_of(priority)] = std::make_unique<Bed>());
+    bed.method = &turn;
+    bed.priority = priority;
+    return bed;
+}
+
+[[gnu::flatten]] Header& Nursery::create(Message& constructor, int priority) {
+    Header& actor = node_.headers.allocate(Kind::newborn);
+    retain(actor);
+    admit(actor, constructor, priority);
+    return actor;
 }
 
 void Nursery::admit(Header& actor, Message& constructor, int priority) {
-    Bed& bed = bed_for(priority);
+    const std::unique_ptr<Bed>& known = beds_[level_of(priority)];
+    Bed& bed = known ? *known : open_bed(priority);
     bed.waiting.push_back(&actor);
     ++bed.fresh;
     ++size_;
@@ -110,7 +115,7 @@ void Nursery::take_turn(Core& core, Message& message) {
     release(*actor);
 }
 
-void Nursery::construct(Header& newborn, bool in_turn) {
+[[gnu::always_inline]] inline void Nursery::construct(Header& newborn, bool in_turn) {
     void* const slots = node_.slots.allocate(newborn);
     MessageRing held = newborn.buffer;
     Message& constructor = held.pop();

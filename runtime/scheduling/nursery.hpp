@@ -22,6 +22,8 @@ class Nursery {
 public:
     explicit Nursery(Node& node) noexcept : node_(node) {}
 
+    /// A newborn on this node. The caller owns one count of it.
+    Header& create(Message& constructor, int priority);
     /// Makes `actor` a newborn of the constructor's class, and holds a count of it until its turn comes.
     void admit(Header& actor, Message& constructor, int priority);
 
@@ -65,7 +67,7 @@ private:
     };
 
     static void take_turn(Core& core, Message& message);
-    Bed& bed_for(int priority);
+    [[gnu::noinline]] Bed& open_bed(int priority);
     void construct(Header& newborn, bool in_turn);
 
     Node& node_;

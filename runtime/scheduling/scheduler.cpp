@@ -5,6 +5,24 @@
 #include "runtime/objects/lifecycle.hpp"
 
 namespace mosaic::detail {
+namespace {
+
+/// Runs messages for as long as this level is the highest, which it is while the occupancy stays the same. It is not
+/// inlined, so that all it needs stays in registers.
+template <bool is_guarding>
+[[gnu::noinline]] std::size_t run_level(Node& node, RunQueue::Level& level, std::size_t left) {
+    const std::uint64_t occupancy = node.queue.occupancy();
+    do {
+        Message& message = level.pop();
+        // The runtime's own messages read no slots, and some have no target.
+        if (is_guarding && message.method->role != Role::builtin) node.tracer.touch(*message.target);
+        message.method->run(node, message);
+    } while (--left != 0 && level.head != nullptr && node.queue.occupancy() == occupancy &&
+             !node.interrupted.load(std::memory_order_relaxed));
+    return left;
+}
+
+}  // namespace
 
 std::size_t Scheduler::run(std::size_t limit) {
     node_.may_send = true;
@@ -18,20 +36,10 @@ std::size_t Scheduler::run(std::size_t limit) {
 
 template <bool is_guarding>
 std::size_t Scheduler::run_while(std::size_t left) {
-    Node& node = node_;
-    while (RunQueue::Level* const level = node.queue.highest()) {
-        running_priority_ = node.queue.priority_of(*level);
-        // While the occupancy stays the same this level stays the highest, and the search is off the hot path.
-        const std::uint64_t occupancy = node.queue.occupancy();
-        while (Message* const message = level->pop()) {
-            // The runtime's own messages read no slots, and some have no target.
-            if (is_guarding && message->method->role != Role::builtin) node.tracer.touch(*message->target);
-            message->method->run(node, *message);
-            if (--left == 0 || node.interrupted.load(std::memory_order_relaxed)) [[unlikely]]
-                return left;
-            if (node.queue.occupancy() != occupancy) [[unlikely]]
-                break;
-        }
+    while (RunQueue::Level* const level = node_.queue.highest()) {
+        running_priority_ = node_.queue.priority_of(*level);
+        left = run_level<is_guarding>(node_, *level, left);
+        if (left == 0 || node_.interrupted.load(std::memory_order_relaxed)) break;
     }
     return left;
 }
@@ -39,7 +47,7 @@ std::size_t Scheduler::run_while(std::size_t left) {
 std::size_t Scheduler::run_congested(std::size_t left) {
     while (RunQueue::Level* const level = node_.queue.highest()) {
         running_priority_ = node_.queue.priority_of(*level);
-        Message& message = *level->pop();
+        Message& message = level->pop();
         if (message.method->role != Role::builtin) node_.tracer.touch(*message.target);
         node_.mutes.run_watched(message, running_priority_);
         if (--left == 0 || node_.interrupted.load(std::memory_order_relaxed)) break;

@@ -45,6 +45,12 @@ struct FutureAccess {
         return value.reply_;
     }
 
+    /// The future must be valid. The caller has to free the reply.
+    template <class T>
+    static Reply& detach(future<T>& value) noexcept {
+        return *std::exchange(value.reply_, nullptr);
+    }
+
     template <class T>
     static future<T> adopt(Reply& reply) noexcept {
         future<T> value;

@@ -81,7 +81,7 @@ public:
 private:
     struct Shelf;
 
-    void refill();
+    [[gnu::noinline]] void refill();
     void carve(PoolPage& page) const noexcept;
     void refile(PoolPage& page, bool was_full) noexcept;
 

@@ -6,8 +6,8 @@
 #include <cstdint>
 #include <new>
 
-#include <mosaic/detail/block_pool.hpp>
 #include <mosaic/detail/counter.hpp>
+#include <mosaic/detail/message_pool.hpp>
 #include <mosaic/detail/run_queue.hpp>
 
 namespace mosaic::detail {
@@ -23,7 +23,8 @@ struct Core {
     /// Sends that stayed on the node.
     Counter local_messages;
     RunQueue queue;
-    std::array<BlockPool, max_pooled_message_bytes / message_grain> message_pools;
+    std::array<MessagePool, max_pooled_message_bytes / message_grain> message_pools;
+    MessagePool reply_pool;
 };
 
 /// The node that this thread is running, or null.

@@ -103,10 +103,10 @@ public:
     [[nodiscard]] Arrival arrival() const noexcept { return {FutureAccess::reply(future_)}; }
 
     T take() {
-        const Future spent = std::move(future_);
-        if (!spent.valid()) throw_spent_future();
+        if (!future_.valid()) throw_spent_future();
+        const Spent spent{FutureAccess::detach(future_)};
         if constexpr (!std::is_void_v<T>) {
-            auto& value = Outcome<T>::first_argument(*FutureAccess::reply(spent)->outcome);
+            auto& value = Outcome<T>::first_argument(*spent.reply.outcome);
             if constexpr (Id<T>) {
                 return cast<T>(std::move(value));
             } else {
@@ -126,6 +126,17 @@ public:
     }
 
 private:
+    /// Frees a reply that was answered. One that is answered is owed nothing more.
+    struct Spent {
+        Reply& reply;
+
+        ~Spent() {
+            Core& core = *current_core;
+            Outcome<T>::discard(core, *reply.outcome);
+            core.reply_pool.free(&reply, sizeof(Reply));
+        }
+    };
+
     Future future_;
 };
 

@@ -48,15 +48,17 @@ void run_method(Core& core, Message& message) {
             call(actor, message);
         } else if constexpr (std::is_void_v<Result>) {
             call(actor, message);
-            answer(core, message, Outcome<void>::make(core));
+            answer(core, message, Body::first_argument(message), Outcome<void>::make(core));
         } else {
-            answer(core, message, Outcome<Result>::make(core, call(actor, message)));
+            answer(core, message, Body::first_argument(message), Outcome<Result>::make(core, call(actor, message)));
         }
     } catch (...) {
-        handle_method_exception(core, message);
+        handle_method_exception(*current_core, message);
     }
-    Body::discard(core, message);
-    release(actor);
+    // Both are read again, which costs less than keeping them in registers that every method would have to save.
+    Header& finished = *message.target;
+    Body::discard(*current_core, message);
+    release(finished);
 }
 
 /// `implementation` gives the method of a class that stands for the interface's, or null.

@@ -69,10 +69,18 @@ inline constexpr bool implements =
 
 /// The left side and attributes of a send.
 struct SendRoute {
-    /// A copy, since the arguments are evaluated later and may move from the ID or assign to it. A route is used
-    /// once, and its message takes the copy over.
-    mutable object target;
+    /// Null for nil. The arguments are evaluated later, and may move from the ID or assign to it. That is harmless, as
+    /// nothing is reclaimed during a method. Counting it here would make the send's loads wait for that store.
+    Header* target;
     SendOptions options;
+    /// Set if the method may be suspended before the send.
+    object kept{};
+
+    SendRoute(const object& id, std::int64_t priority) noexcept : target(IdAccess::header(id)), options{priority} {}
+
+    void keep() noexcept {
+        if (target != nullptr) kept = IdAccess::share(*target);
+    }
 
     template <class... Given>
     [[gnu::always_inline]] void operator()(const MethodInfo& method, Given&&... arguments) const {
@@ -83,8 +91,8 @@ struct SendRoute {
 template <class T>
 struct RequestSender {
     template <class... Given>
-    ResultOf<T> operator()(const SendRoute& route, const MethodInfo& method, std::optional<Delay> timeout,
-                           Given&&... arguments) const {
+    [[gnu::always_inline]] ResultOf<T> operator()(const SendRoute& route, const MethodInfo& method,
+                                                  std::optional<Delay> timeout, Given&&... arguments) const {
         if constexpr ((is_sendable<Given> && ...)) {
             return request<T>(method, route.target, route.options, timeout, std::forward<Given>(arguments)...);
         } else {

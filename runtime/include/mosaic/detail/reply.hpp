@@ -45,6 +45,10 @@ struct Reply {
     [[nodiscard]] const MethodInfo& subject() const noexcept { return about != nullptr ? *about : *method; }
 };
 
+inline Reply& open_reply(Core& core, const MethodInfo& method, NodeId destination) {
+    return *::new (core.reply_pool.allocate(sizeof(Reply))) Reply{.method = &method, .destination = destination};
+}
+
 /// The message type that carries a reply of type T.
 template <class T>
 struct OutcomeOf {
@@ -63,6 +67,11 @@ using Requester = std::conditional_t<Id<std::remove_cvref_t<T>>, object, ReplyTo
 
 /// Takes `outcome`, which is of the type that the request's method replies with.
 void answer(Core& core, Message& request, Message& outcome);
+/// The same, but quicker, for a request whose hidden argument is `requester`.
+void answer(Core& core, Message& request, ReplyTo& requester, Message& outcome);
+inline void answer(Core& core, Message& request, object& /*stream*/, Message& outcome) {
+    answer(core, request, outcome);
+}
 
 /// Called in a catch block, for the exception that left the method of `message`. It goes to the requester, or else
 /// fails the actor.

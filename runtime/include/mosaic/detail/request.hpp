@@ -23,23 +23,29 @@ using ResultOf = std::conditional_t<Id<std::remove_cvref_t<T>>, std::remove_cvre
 
 /// Each argument must have its parameter's type, apart from references and const.
 template <class T, class... Given>
-ResultOf<T> request(const MethodInfo& method, const object& id, const SendOptions& options,
-                    std::optional<Delay> timeout, Given&&... arguments) {
+[[gnu::always_inline]] inline ResultOf<T> request(const MethodInfo& method, Header* id, const SendOptions& options,
+                                                  std::optional<Delay> timeout, Given&&... arguments) {
     Core& core = core_for_sending(method, options.priority);
     Header& target = target_for_sending(method, id);
-    Message& message = Envelope<Requester<T>, Given...>::make(core, Requester<T>{}, std::forward<Given>(arguments)...);
+    using Body = Envelope<Requester<T>, Given...>;
+    Message& message = Body::make(core, Requester<T>{}, std::forward<Given>(arguments)...);
     message.method = &method;
     const auto priority = static_cast<int>(options.priority);
     if constexpr (Id<ResultOf<T>>) {
         return IdAccess::adopt<ResultOf<T>>(&post_request_for_id(core, target, message, priority, timeout));
+    } else if (target.kind == Kind::actor && !timeout) [[likely]] {
+        Reply& reply = open_reply(core, method, target.home);
+        Body::first_argument(message).local = &reply;
+        enqueue(core, target, message, priority);
+        core.local_messages.add(1);
+        return FutureAccess::adopt<std::remove_cvref_t<T>>(reply);
     } else {
         return FutureAccess::adopt<std::remove_cvref_t<T>>(post_request(core, target, message, priority, timeout));
     }
 }
 
 template <class... Given>
-timer send_later(const MethodInfo& method, const object& id, const SendOptions& options, Delay delay,
-                 Given&&... arguments) {
+timer send_later(const MethodInfo& method, Header* id, const SendOptions& options, Delay delay, Given&&... arguments) {
     Core& core = core_for_sending(method, options.priority);
     Header& target = target_for_sending(method, id);
     Message& message = Envelope<Given...>::make(core, std::forward<Given>(arguments)...);

@@ -20,12 +20,12 @@ public:
         Message* head = nullptr;
         Message** tail = &head;
 
-        Message* pop() noexcept {
-            Message* const message = head;
-            if (message != nullptr) {
-                head = message->next;
-                if (head == nullptr) tail = &head;
-            }
+        /// It must not be empty.
+        Message& pop() noexcept {
+            Message& message = *head;
+            head = message.next;
+            if (head == nullptr) [[likely]]
+                tail = &head;
             return message;
         }
     };

@@ -39,23 +39,22 @@ inline Core& core_for_sending(const MethodInfo& method, std::int64_t priority) {
     return *core;
 }
 
-inline Header& target_for_sending(const MethodInfo& method, const object& id) {
-    Header* const target = IdAccess::header(id);
+inline Header& target_for_sending(const MethodInfo& method, Header* target) {
     if (target == nullptr) [[unlikely]]
         refuse_send(method, 0);
     return *target;
 }
 
 inline void enqueue(Core& core, Header& actor, Message& message, int priority) noexcept {
-    retain(actor);
     message.target = &actor;
     core.queue.push_back(priority, message);
+    retain(actor);
 }
 
-/// Each argument must have its parameter's type, apart from references and const. The message may take over the count
-/// of `id`. It is inlined so that the priority's checks and its queue are constants.
+/// Each argument must have its parameter's type, apart from references and const. It is inlined so that the priority's
+/// checks and its queue are constants.
 template <class... Given>
-[[gnu::always_inline]] inline void send(const MethodInfo& method, object& id, const SendOptions& options,
+[[gnu::always_inline]] inline void send(const MethodInfo& method, Header* id, const SendOptions& options,
                                         Given&&... arguments) {
     Core& core = core_for_sending(method, options.priority);
     Header& target = target_for_sending(method, id);
@@ -63,9 +62,8 @@ template <class... Given>
     Message& message = Envelope<Given...>::make(core, std::forward<Given>(arguments)...);
     message.method = &method;
     if (target.kind == Kind::actor) [[likely]] {
-        message.target = IdAccess::detach(id);
-        core.queue.push_back(priority, message);
         core.local_messages.add(1);
+        enqueue(core, target, message, priority);
     } else {
         send_indirectly(core, target, message, priority);
     }
