@@ -21,6 +21,9 @@ add_library(mosaic_host STATIC
     lone_sleep.cpp
     metrics.cpp
     process_host.cpp
+    secret_file.cpp
+    shm/channel.cpp
+    shm/meeting.cpp
     simulated_run.cpp
     stand_in.cpp
     stats_file.cpp

@@ -18,6 +18,8 @@ using namespace std::chrono_literals;
 constexpr Duration exchange_interval = 50us;
 /// Waking a sleeping core costs more than a round trip, so a node with a core of its own polls this long first.
 constexpr Duration polling_time = 200us;
+/// Longer than a round trip through shared memory, which thus takes no system call.
+constexpr Duration yield_interval = 5us;
 constexpr Duration longest_delivery = 500us;
 constexpr Duration longest_sleep = 1h;
 
@@ -56,7 +58,7 @@ ClusterLoop::ClusterLoop(Node& node, const Settings& settings, AbruptEnd abrupt_
       cores_(usable_cores()),
       tls_(settings.tls, settings.certificates, invitation.secret),
       transport_(listening_place(settings, invitation.coordinator),
-                 settings.node == 0 ? settings.listener_descriptor : std::nullopt, tls_),
+                 settings.node == 0 ? settings.listener_descriptor : std::nullopt, tls_, settings.shares_memory),
       member_(node, transport_, {invitation.coordinator.host, invitation.coordinator.port, 0}, invitation.secret,
               settings.node_timeout, {.timeout = settings.join_timeout, .advertised = settings.advertised}) {
     if (settings.local_launch && settings.node == 0) {
@@ -126,16 +128,26 @@ void ClusterLoop::idle(Instant now) {
     member_.check_deadlines(now);
     if (!member_.is_running() || member_.has_input()) return;
     const Instant deadline = std::min(node_.next_deadline(), member_.next_deadline());
-    if (member_.neighbours() <= cores_) {
-        for (const Instant until = std::min(deadline, now + polling_time); now < until; now = node_.host.now()) {
-            if (transport_.poll_once()) return;
-            // The kernel likes to wake a peer on the core that sent to it, and the peer is what this node waits for.
-            sched_yield();
-        }
-    }
+    if (member_.neighbours() <= cores_ && poll_until(std::min(deadline, now + polling_time), now)) return;
     stand_in_->note_sleep();
     sleep_until(deadline, now);
     stand_in_->note_waking();
+}
+
+bool ClusterLoop::poll_until(Instant until, Instant now) {
+    for (Instant next_yield = now + yield_interval; now < until; now = node_.host.now()) {
+        if (now >= next_yield || now >= polled_at_ + exchange_interval) {
+            polled_at_ = now;
+            if (transport_.poll()) return true;
+        }
+        if (now >= next_yield) {
+            // The kernel likes to wake a peer on the core that sent to it, and the peer is what this node waits for.
+            sched_yield();
+            next_yield = node_.host.now() + yield_interval;
+        }
+        if (transport_.glance()) return true;
+    }
+    return false;
 }
 
 void ClusterLoop::sleep_until(Instant deadline, Instant now) {

@@ -48,6 +48,8 @@ private:
     bool exchange(Instant now);
     /// Returns once something may have happened.
     void idle(Instant now);
+    /// Returns whether anything happened.
+    bool poll_until(Instant until, Instant now);
     /// For when no more methods are to run. Returns when `done` does.
     void serve_until(const std::function<bool()>& done);
     void sleep_until(Instant deadline, Instant now);
@@ -56,6 +58,8 @@ private:
     Node& node_;
     AbruptEnd abrupt_end_;
     std::size_t cores_;
+    /// When an idle node last looked at all its sockets.
+    Instant polled_at_{};
     /// Guards the next four. The node's thread lets go of it only to run methods.
     std::mutex links_;
     bool in_methods_ = false;

@@ -1,7 +1,6 @@
 #include "node/host/local_launch.hpp"
 
 #include <fmt/format.h>
-#include <sys/socket.h>
 #include <unistd.h>
 
 #include <array>
@@ -15,6 +14,7 @@
 #include <stdexcept>
 #include <system_error>
 
+#include "node/host/own_user.hpp"
 #include "node/settings/values.hpp"
 #include "runtime/background_thread.hpp"
 
@@ -29,13 +29,6 @@ constexpr std::chrono::milliseconds asking_interval{10};
 Local::endpoint meeting_point(const std::string& launch) {
     // A socket's name is short, and a launch's need not be.
     return {'\0' + fmt::format("mosaic/{}/{:x}", ::geteuid(), std::hash<std::string>{}(launch))};
-}
-
-bool is_own_user(Local::socket& socket) {
-    ucred peer{};
-    socklen_t length = sizeof peer;
-    return ::getsockopt(socket.native_handle(), SOL_SOCKET, SO_PEERCRED, &peer, &length) == 0 &&
-           peer.uid == ::geteuid();
 }
 
 std::string new_secret() {
@@ -55,7 +48,7 @@ std::optional<Invitation> ask_for_invitation(const std::string& launch) {
     std::optional<Invitation> invitation;
     socket.async_connect(meeting_point(launch), [&](std::error_code refusal) {
         if (refusal) return;
-        if (!is_own_user(socket)) {
+        if (!is_own_user(socket.native_handle())) {
             throw std::runtime_error("another user holds this launch's socket; set MOSAIC_COORDINATOR");
         }
         asio::async_read(socket, asio::dynamic_buffer(text), [&](std::error_code end, std::size_t) {
@@ -91,7 +84,7 @@ struct Inviter::Listener {
             if (error) {
                 // Most likely out of descriptors, which trying again at once would not cure.
                 std::this_thread::sleep_for(asking_interval);
-            } else if (is_own_user(rank)) {
+            } else if (is_own_user(rank.native_handle())) {
                 // It fits the buffer of a new socket. A rank that does not get it asks again.
                 asio::write(rank, asio::buffer(text), error);
             }

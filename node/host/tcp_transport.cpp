@@ -51,14 +51,17 @@ tcp::endpoint endpoint_to_bind(asio::io_context& io, const Place& place) {
 }  // namespace
 
 struct TcpTransport::Sockets {
+    Sockets(TlsContext& tls, bool shares_memory) : commons{tls, shares_memory && !tls.is_required(true)} {}
+
     asio::io_context io{1};
+    WireCommons commons;
     tcp::acceptor acceptor{io};
     asio::steady_timer retry{io};
     std::uint16_t port = 0;
 };
 
-TcpTransport::TcpTransport(const Place& place, std::optional<int> listener, TlsContext& tls)
-    : tls_(tls), sockets_(std::make_unique<Sockets>()) {
+TcpTransport::TcpTransport(const Place& place, std::optional<int> listener, TlsContext& tls, bool shares_memory)
+    : sockets_(std::make_unique<Sockets>(tls, shares_memory)) {
     tcp::acceptor& acceptor = sockets_->acceptor;
     try {
         if (listener) {
@@ -85,7 +88,7 @@ void TcpTransport::accept_next() {
             sockets_->retry.expires_after(accept_retry);
             return sockets_->retry.async_wait([this](std::error_code) { accept_next(); });
         }
-        const auto wire = std::make_shared<TcpWire>(*events, tls_, std::move(socket));
+        const auto wire = std::make_shared<TcpWire>(*events, sockets_->commons, std::move(socket));
         events->on_accepted(wire);
         wire->accept();
         accept_next();
@@ -93,7 +96,7 @@ void TcpTransport::accept_next() {
 }
 
 std::shared_ptr<Wire> TcpTransport::dial(const Place& place) {
-    auto wire = std::make_shared<TcpWire>(*events, tls_, tcp::socket(sockets_->io));
+    auto wire = std::make_shared<TcpWire>(*events, sockets_->commons, tcp::socket(sockets_->io));
     wire->dial(place.host, place.port);
     return wire;
 }
@@ -110,12 +113,26 @@ Token TcpTransport::random_token() {
 bool TcpTransport::poll() {
     int handled = 0;
     while (handled < handlers_per_poll && sockets_->io.poll_one() != 0) ++handled;
-    return handled != 0;
+    return sockets_->commons.channels.poll() || handled != 0;
 }
 
-bool TcpTransport::poll_once() { return sockets_->io.poll_one() != 0; }
+bool TcpTransport::glance() {
+    WireCommons& commons = sockets_->commons;
+    return commons.channels.poll() || (commons.last_heard != nullptr && commons.last_heard->read_now());
+}
 
-void TcpTransport::wait(Duration longest) { sockets_->io.run_one_for(longest); }
+void TcpTransport::wait(Duration longest) {
+    Channels& channels = sockets_->commons.channels;
+    channels.set_sleeping(true);
+    if (channels.poll()) {
+        // Or steady traffic through the rings would keep the sockets from being heard.
+        sockets_->io.poll_one();
+    } else {
+        sockets_->io.run_one_for(longest);
+    }
+    channels.set_sleeping(false);
+    channels.poll();
+}
 
 void TcpTransport::wake() {
     asio::post(sockets_->io, [] {});

@@ -10,13 +10,14 @@
 
 namespace mosaic::detail {
 
-/// Wires over TCP, with TLS where it is called for. One thread at a time may use it.
+/// Wires that begin as TCP connections. They go on under TLS where it is called for, or through shared memory where
+/// that is allowed and possible. One thread at a time may use it.
 class TcpTransport final : public Transport {
 public:
     /// Listens on a socket that is listening already, or else at `place`: on every IPv4 and IPv6 address if its host is
     /// empty, and on any free port if its port is zero.
     /// Throws `std::runtime_error` with the cause. `tls` must outlive it.
-    TcpTransport(const Place& place, std::optional<int> listener, TlsContext& tls);
+    TcpTransport(const Place& place, std::optional<int> listener, TlsContext& tls, bool shares_memory);
     ~TcpTransport() override;
 
     std::shared_ptr<Wire> dial(const Place& place) override;
@@ -25,8 +26,8 @@ public:
 
     /// Handles what is ready, and returns whether anything was.
     bool poll();
-    /// Handles at most one event, which saves a system call on the way to a reply.
-    bool poll_once();
+    /// The same, but only for shared memory and for the socket that was last heard from, where a reply is likeliest.
+    bool glance();
     /// Sleeps until something has been handled, or for `longest`.
     void wait(Duration longest);
     /// Ends the `wait` under way, or else the next. Any thread may call it at any time.
@@ -37,7 +38,6 @@ private:
 
     void accept_next();
 
-    TlsContext& tls_;
     std::unique_ptr<Sockets> sockets_;
 };
 

@@ -16,7 +16,7 @@ namespace {
 
 using asio::ip::tcp;
 
-constexpr std::size_t read_bytes = std::size_t{128} << 10U;
+constexpr std::size_t read_bytes = std::size_t{256} << 10U;
 /// So that a long queue for a fast reader does not keep the node from its other links and their heartbeats.
 constexpr std::size_t bytes_per_flush = std::size_t{4} << 20U;
 
@@ -30,6 +30,10 @@ std::string binding_of(const tcp::endpoint& dialer, const tcp::endpoint& accepto
                        unmapped(acceptor.address()).to_string(), acceptor.port());
 }
 
+std::string reason_for(std::error_code error) {
+    return error == asio::error::eof ? "the connection was closed" : error.message();
+}
+
 /// In words that hold at both ends.
 std::string tls_mismatch(bool dialer_uses_tls) {
     return fmt::format("the TLS options differ: the node that dials uses {}, and the other expects {}",
@@ -40,8 +44,8 @@ std::string tls_mismatch(bool dialer_uses_tls) {
 
 void close_on_exec(int descriptor) { fcntl(descriptor, F_SETFD, FD_CLOEXEC); }
 
-TcpWire::TcpWire(WireEvents& events, TlsContext& tls, tcp::socket socket)
-    : events_(events), tls_(tls), socket_(std::move(socket)) {}
+TcpWire::TcpWire(WireEvents& events, WireCommons& commons, tcp::socket socket)
+    : events_(events), commons_(commons), socket_(std::move(socket)) {}
 
 void TcpWire::dial(const std::string& host, std::uint16_t port) {
     is_dialer_ = true;
@@ -88,16 +92,72 @@ void TcpWire::start() {
     if (error) return fail(error);
     close_on_exec(socket_.native_handle());
     remote_host_ = unmapped(remote.address()).to_string();
-    needs_tls_ = tls_.is_required(unmapped(remote.address()).is_loopback());
+    needs_tls_ = commons_.tls.is_required(unmapped(remote.address()).is_loopback());
     // Another user could listen on the port before its node does, and pass a handshake on in order to own the link.
-    const bool is_plain_by_choice = !tls_.is_required(false);
+    const bool is_plain_by_choice = !commons_.tls.is_required(false);
     if (!needs_tls_ && !is_plain_by_choice)
         binding = is_dialer_ ? binding_of(local, remote) : binding_of(remote, local);
-    if (needs_tls_ && is_dialer_) session_.emplace(tls_, true);
+
+    const bool is_within_host = unmapped(remote.address()).is_loopback() || remote.address() == local.address();
+    may_share_ = commons_.shares_memory && is_within_host;
+    may_get_offer_ = !is_dialer_;
+    if (is_dialer_ && may_share_) offer_ = Offer::make(socket_.get_executor());
+    // A new socket has room for it. If it fails, so will the read.
+    if (offer_) socket_.write_some(asio::buffer(offer_->text()), error);
+    await_input();
+    if (!offer_) open_stream();
+}
+
+void TcpWire::open_stream() {
+    if (needs_tls_ && is_dialer_) session_.emplace(commons_.tls, true);
     if (session_ && session_->failure()) return break_later(*session_->failure());
     writable_ = true;
-    read_next();
     flush();
+}
+
+bool TcpWire::hear_answer() {
+    const std::byte answer = landing_.bytes().front();
+    if (answer == Offer::yes) {
+        if (std::optional<Meeting> meeting = offer_->collect()) {
+            move_to(std::move(*meeting));
+        } else {
+            broken = "it agreed to share memory, and none came; try --transport tcp";
+            is_refused = true;
+        }
+        offer_.reset();
+        return false;
+    }
+    offer_.reset();
+    // Anything else is from a program that knows no offers, and is judged as any stream is.
+    if (answer == Offer::no) landing_.consume(1);
+    open_stream();
+    return true;
+}
+
+bool TcpWire::hear_offer() {
+    const bool is_offer = Offer::may_begin_with(landing_.bytes());
+    if (is_offer && landing_.size() < Offer::size) return false;
+    may_get_offer_ = false;
+    if (!is_offer) return true;
+    std::optional<Meeting> meeting;
+    if (may_share_) meeting = Offer::take_up(landing_.bytes().first<Offer::size>(), socket_.get_executor());
+    landing_.consume(Offer::size);
+    std::error_code error;
+    socket_.write_some(asio::buffer(meeting ? &Offer::yes : &Offer::no, 1), error);
+    if (!meeting) return true;
+    move_to(std::move(*meeting));
+    return false;
+}
+
+void TcpWire::move_to(Meeting meeting) {
+    close_socket();
+    landing_ = ByteBuffer();
+    // Nobody is in between, and the addresses that each end saw may differ.
+    binding.clear();
+    channel_ = std::make_shared<Channel>(shared_from_this(), events_, std::move(meeting), is_dialer_);
+    commons_.channels.add(channel_);
+    channel_->listen_to_doorbell();
+    channel_->flush();
 }
 
 ByteBuffer& TcpWire::pending_output() {
@@ -110,6 +170,7 @@ ByteBuffer& TcpWire::pending_output() {
 }
 
 void TcpWire::flush() {
+    if (channel_) channel_->flush();
     for (std::size_t written = 0; writable_;) {
         ByteBuffer& pending = pending_output();
         if (pending.empty()) return;
@@ -134,28 +195,55 @@ void TcpWire::flush_when_writable() {
 
 void TcpWire::close() {
     closed_ = true;
+    close_socket();
+    offer_.reset();
+    if (channel_) std::exchange(channel_, nullptr)->close();
+}
+
+void TcpWire::close_socket() {
     writable_ = false;
+    if (commons_.last_heard == this) commons_.last_heard = nullptr;
     std::error_code error;
     [[maybe_unused]] const std::error_code of_no_consequence = socket_.close(error);
 }
 
-void TcpWire::read_next() {
-    // Not into `input`, which may move while the read is pending.
-    socket_.async_read_some(asio::buffer(landing_.prepare(read_bytes), read_bytes),
-                            [self = shared_from_this()](std::error_code error, std::size_t count) {
-                                if (self->closed_) return;
-                                if (error) return self->fail(error);
-                                self->receive({self->landing_.prepare(0), count});
-                                self->events_.on_activity(*self);
-                                if (!self->closed_) self->read_next();
-                            });
+void TcpWire::await_input() {
+    socket_.async_wait(tcp::socket::wait_read, [self = shared_from_this()](std::error_code error) {
+        if (!self->socket_.is_open()) return;
+        if (error) return self->fail(error);
+        self->read_now();
+        if (self->socket_.is_open() && !self->broken) self->await_input();
+    });
+}
+
+bool TcpWire::read_now() {
+    if (broken) return false;
+    const bool is_direct = has_received_ && !needs_tls_;
+    ByteBuffer& buffer = is_direct ? input : landing_;
+    std::error_code error;
+    const std::size_t count = socket_.read_some(asio::buffer(buffer.prepare(read_bytes), read_bytes), error);
+    if (error == asio::error::would_block || error == asio::error::interrupted) return false;
+    buffer.commit(count);
+    // The event may close it.
+    const std::shared_ptr<TcpWire> self = shared_from_this();
+    if (error) {
+        broken = reason_for(error);
+    } else if (is_direct) {
+        commons_.last_heard = this;
+    } else if ((!offer_ || hear_answer()) && (!may_get_offer_ || hear_offer()) && !landing_.empty()) {
+        commons_.last_heard = this;
+        receive(landing_.bytes());
+        landing_.clear();
+    }
+    events_.on_activity(*this);
+    return true;
 }
 
 void TcpWire::receive(std::span<const std::byte> bytes) {
     if (!std::exchange(has_received_, true)) check_kind_of_stream(bytes.front());
     if (broken) return;
     if (!needs_tls_) return input.append(bytes);
-    if (!session_) session_.emplace(tls_, false);
+    if (!session_) session_.emplace(commons_.tls, false);
     session_->open(bytes, input);
     // The next step of the handshake, what has waited for its end, or the alert that tells the peer why it failed.
     flush();
@@ -175,9 +263,7 @@ void TcpWire::check_kind_of_stream(std::byte first) {
     flush();
 }
 
-void TcpWire::fail(std::error_code error) {
-    break_later(error == asio::error::eof ? "the connection was closed" : error.message());
-}
+void TcpWire::fail(std::error_code error) { break_later(reason_for(error)); }
 
 void TcpWire::break_later(std::string reason) {
     asio::post(socket_.get_executor(), [self = shared_from_this(), reason = std::move(reason)] {

@@ -9,6 +9,7 @@
 #include <string>
 #include <system_error>
 
+#include "node/host/shm/channel.hpp"
 #include "node/host/tls_session.hpp"
 #include "node/mesh/wire.hpp"
 
@@ -17,10 +18,22 @@ namespace mosaic::detail {
 /// A process that a method starts must not keep a link or a port open after its node has died.
 void close_on_exec(int descriptor);
 
-/// One TCP connection, plain or under TLS. Its pending handlers share in owning it.
+class TcpWire;
+
+/// What the wires of one transport have in common.
+struct WireCommons {
+    TlsContext& tls;
+    /// Whether a connection within the host may give way to shared memory.
+    bool shares_memory;
+    Channels channels{};
+    /// The open wire that bytes last came over by TCP, or null.
+    TcpWire* last_heard = nullptr;
+};
+
+/// One TCP connection: plain, under TLS, or only to agree on shared memory. Its pending handlers share in owning it.
 class TcpWire final : public Wire, public std::enable_shared_from_this<TcpWire> {
 public:
-    TcpWire(WireEvents& events, TlsContext& tls, asio::ip::tcp::socket socket);
+    TcpWire(WireEvents& events, WireCommons& commons, asio::ip::tcp::socket socket);
 
     /// One of these two begins its life.
     void accept() { start(); }
@@ -31,11 +44,20 @@ public:
     void close() override;
     [[nodiscard]] std::string remote_host() const override { return remote_host_; }
 
+    /// Takes what the socket has, without asking first whether it has any. Returns whether anything happened.
+    bool read_now();
+
 private:
     void connect(const asio::ip::tcp::resolver::results_type& endpoints);
     void start();
     void fail(std::error_code error);
-    void read_next();
+    void open_stream();
+    void await_input();
+    /// These take their part of `landing_`. They return whether the rest is the start of an ordinary stream.
+    bool hear_answer();
+    bool hear_offer();
+    void move_to(Meeting meeting);
+    void close_socket();
     void receive(std::span<const std::byte> bytes);
     /// Judges the stream by its first byte, and breaks the wire if the peer differs on TLS.
     void check_kind_of_stream(std::byte first);
@@ -45,13 +67,20 @@ private:
     void break_later(std::string reason);
 
     WireEvents& events_;
-    TlsContext& tls_;
+    WireCommons& commons_;
     asio::ip::tcp::socket socket_;
     /// An acceptor has none until the first byte, so that a client that says nothing costs little.
     std::optional<TlsSession> session_;
+    /// The dialer's, until it has been answered.
+    std::optional<Offer> offer_;
+    /// Once it is set, the socket is closed.
+    std::shared_ptr<Channel> channel_;
+    /// For bytes that cannot go straight to `input`.
     ByteBuffer landing_;
     std::string remote_host_;
     bool is_dialer_ = false;
+    bool may_share_ = false;
+    bool may_get_offer_ = false;
     bool needs_tls_ = false;
     bool has_received_ = false;
     bool writable_ = false;

@@ -16,9 +16,9 @@ constexpr std::uint32_t least_export_weight = 2;
 
 int parse_descriptor(std::string_view text) { return parse_integer(text, 0, std::numeric_limits<int>::max()); }
 
-void check_transport(Settings& /*settings*/, std::string_view value) {
-    if (value == "shm") throw BadValue("this version has no shared-memory transport; use tcp");
-    if (value != "tcp") throw BadValue("expected tcp");
+void store_transport(Settings& settings, std::string_view value) {
+    if (value != "shm" && value != "tcp") throw BadValue("expected shm or tcp");
+    settings.shares_memory = value == "shm";
 }
 
 std::string parse_file_name(std::string_view value) {
@@ -80,9 +80,9 @@ constexpr auto options = std::to_array<Option>({
      .store = [](Settings& settings, std::string_view value) { settings.nodes = parse_integer(value, 1, max_nodes); }},
     {.variable = "MOSAIC_TRANSPORT",
      .flag = "--transport",
-     .value_name = "tcp",
-     .help = "How the nodes reach each other (default tcp)",
-     .store = check_transport},
+     .value_name = "KIND",
+     .help = "Between nodes of one host: shm (default) or tcp",
+     .store = store_transport},
     {.variable = "MOSAIC_ON_NODE_LOSS",
      .flag = "--on-node-loss",
      .value_name = "WHAT",

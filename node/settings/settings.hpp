@@ -73,6 +73,8 @@ struct Settings {
     Endpoint advertised;
     /// `max()` if the nodes wait for each other for ever.
     std::chrono::nanoseconds join_timeout = default_join_timeout;
+    /// `--transport shm`.
+    bool shares_memory = true;
     TlsMode tls = TlsMode::automatic;
     CertificateFiles certificates;
     /// `max()` if silence never loses a link.
