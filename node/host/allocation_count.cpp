@@ -61,6 +61,14 @@ void* allocate_or_null(std::size_t bytes, Alignment... alignment) noexcept {
 
 }  // namespace
 
+void keep_freed_memory() noexcept {
+    // glibc takes the size of a mapped block that is freed as its threshold for mapping, and twice that for trimming.
+    // `mallopt` would stop both from following the program any further.
+    constexpr std::size_t largest_unmapped_bytes = std::size_t{4} << 20U;
+    void* const volatile block = std::malloc(largest_unmapped_bytes);
+    std::free(block);
+}
+
 std::size_t allocated_bytes() noexcept {
     return static_cast<std::size_t>(
         std::max<std::ptrdiff_t>(0, published_bytes.load(std::memory_order_relaxed) + unpublished_bytes));

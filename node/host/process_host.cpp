@@ -38,6 +38,7 @@ void announce(const Settings& settings, Announcement announcement) {
 
 ProcessHost::ProcessHost(const Program& program, Settings settings)
     : settings_(std::move(settings)), node_(program, options_from(settings_), *this) {
+    keep_freed_memory();
     if (settings_.launcher_descriptor) fcntl(*settings_.launcher_descriptor, F_SETFD, FD_CLOEXEC);
     if (settings_.stats_file && settings_.node == 0) stats_file_.emplace(*settings_.stats_file);
     // Before any other socket can have the number of one that was not inherited.

@@ -1,71 +1,93 @@
 #pragma once
 
-#include <tsl/robin_set.h>
-
-#include <cmath>
+#include <array>
 #include <cstddef>
-#include <memory>
-#include <vector>
+#include <cstdint>
+#include <new>
 
+#include <mosaic/detail/block_pool.hpp>
 #include <mosaic/detail/header.hpp>
 
-#include "runtime/memory/hash_by_name.hpp"
+#include "runtime/cluster/name_set.hpp"
 
 namespace mosaic::detail {
 
-/// Headers by name. It is many small tables, because growing one large one would stop the node for a long time.
+/// Headers by name. The names that a node gives to what it creates elsewhere count up, and mostly come and go together.
+/// Those are kept in runs, so that the next is in the cache with the last.
 class NameTable {
 public:
+    explicit NameTable(PageSource& pages) { run_pool_.open(pages, sizeof(Run)); }
+
     /// Null if there is none.
     [[nodiscard]] Header* find(const Name& name) const {
-        if (parts_.empty()) return nullptr;
-        const std::size_t hash = name.hash();
-        const Part& part = parts_[hash >> part_shift];
-        const auto entry = part.find(name, hash);
-        return entry != part.end() ? *entry : nullptr;
+        if (!counts_up(name)) return singles_.find(name);
+        const Run* const run = find_run(name);
+        return run != nullptr ? run->headers[name.key % run_length] : nullptr;
     }
 
     void add(Header& header) {
-        if (parts_.empty()) [[unlikely]]
-            open();
-        parts_[header.name().hash() >> part_shift].insert(&header);
+        const Name name = header.name();
+        if (!counts_up(name)) return singles_.add(header);
+        Run* run = find_run(name);
+        if (run == nullptr) {
+            run = last_run_ = ::new (run_pool_.allocate(sizeof(Run))) Run{.first = first_of_run(name)};
+            runs_.add(*run);
+        }
+        run->headers[name.key % run_length] = &header;
+        ++run->count;
     }
 
-    void remove(Header& header) noexcept { parts_[header.name().hash() >> part_shift].erase(&header); }
+    /// Does nothing if it is not there.
+    void remove(Header& header) noexcept {
+        const Name name = header.name();
+        if (!counts_up(name)) return singles_.remove(header);
+        Run* const run = find_run(name);
+        if (run == nullptr || run->headers[name.key % run_length] != &header) return;
+        run->headers[name.key % run_length] = nullptr;
+        if (--run->count != 0) return;
+        runs_.remove(*run);
+        last_run_ = nullptr;
+        run_pool_.free(run, sizeof(Run));
+    }
 
     /// `visit` must not add or remove any.
     template <class Visit>
     void for_each(Visit visit) const {
-        for (const Part& part : parts_) {
-            for (Header* const header : part) visit(*header);
-        }
+        singles_.for_each(visit);
+        runs_.for_each([&](const Run& run) {
+            for (Header* const header : run.headers) {
+                if (header != nullptr) visit(*header);
+            }
+        });
     }
 
 private:
-    struct HasName {
-        using is_transparent = void;
-        bool operator()(const Header* one, const Header* other) const noexcept { return one == other; }
-        bool operator()(const Header* header, const Name& name) const noexcept { return header->name() == name; }
+    /// A lone survivor keeps its whole run.
+    static constexpr std::size_t run_length = 16;
+
+    struct Run {
+        Name first;
+        std::size_t count = 0;
+        std::array<Header*, run_length> headers{};
+
+        [[nodiscard]] const Name& name() const noexcept { return first; }
     };
 
-    /// It stores the hashes, so that only a header that matches is read.
-    using Part = tsl::robin_set<Header*, HashByName, HasName, std::allocator<Header*>, true>;
-
-    /// A part is chosen by the hash's upper bits, as it uses the lower ones itself.
-    static constexpr unsigned part_bits = 8;
-    static constexpr unsigned part_shift = 64 - part_bits;
-
-    void open() {
-        parts_.resize(std::size_t{1} << part_bits);
-        for (std::size_t index = 0; index < parts_.size(); ++index) {
-            // They fill evenly. With one threshold they would double together, and the heap would seem to leap.
-            const float fraction = static_cast<float>(index) / static_cast<float>(parts_.size());
-            parts_[index].max_load_factor(0.4F * std::exp2(fraction));
-            parts_[index].min_load_factor(0.05F);
-        }
+    static bool counts_up(const Name& name) noexcept { return name.origin != name.home; }
+    static Name first_of_run(const Name& name) noexcept {
+        return {name.key - (name.key % run_length), name.home, name.origin};
     }
 
-    std::vector<Part> parts_;
+    Run* find_run(const Name& name) const {
+        const Name first = first_of_run(name);
+        if (last_run_ == nullptr || last_run_->first != first) last_run_ = runs_.find(first);
+        return last_run_;
+    }
+
+    NameSet<Header> singles_;
+    NameSet<Run> runs_;
+    BlockPool run_pool_;
+    mutable Run* last_run_ = nullptr;
 };
 
 }  // namespace mosaic::detail

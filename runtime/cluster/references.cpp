@@ -20,7 +20,7 @@ std::uint64_t ordinal_of(std::uint64_t key) noexcept { return key & ~stream_key_
 
 }  // namespace
 
-References::References(Node& node) : node_(node), created_by_(node.options.nodes) {
+References::References(Node& node) : node_(node), by_name_(node.pages), created_by_(node.options.nodes) {
     imports_.open(node.pages, sizeof(Import));
 }
 

@@ -12,6 +12,9 @@ namespace mosaic::detail {
 
 namespace {
 
+/// Batching saves such a message nothing, and it is best sent while it is in the cache.
+constexpr std::size_t bulky_bytes = std::size_t{32} << 10U;
+
 Load load_for(const ArgumentSize& size) noexcept {
     return {static_cast<std::uint32_t>(size.bytes), static_cast<std::uint32_t>(size.ids)};
 }
@@ -65,6 +68,10 @@ void Transmitter::post_loaded(NodeId peer, const Carrier& item, const ArgumentOp
     });
     count_work(peer);
     node_.receipts.note_sent(peer, load);
+    if (load.bytes >= bulky_bytes) [[unlikely]] {
+        node_.outbox.is_urgent = true;
+        node_.interrupted.store(true, std::memory_order_relaxed);
+    }
     // A reply was asked for, and may be what the congested end is waiting for.
     if constexpr (!std::is_same_v<Carrier, Response>) {
         if (node_.congestion.any()) [[unlikely]]
