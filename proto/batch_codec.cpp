@@ -233,7 +233,7 @@ Item get_item(schema::Item::Reader in) {
 
 /// Builds the frame where it is to be sent from.
 void write_one_frame(const BatchView& batch, ByteBuffer& output) {
-    constexpr std::size_t root_pointer_and_list_tags = 3;
+    const std::size_t root_pointer_and_list_tags = batch.ids.empty() ? 2 : 3;
     const std::size_t struct_words = root_pointer_and_list_tags + capnp::sizeInWords<schema::Frame>() +
                                      capnp::sizeInWords<schema::Batch>() +
                                      (batch.items.size() * capnp::sizeInWords<schema::Item>()) +
@@ -254,8 +254,10 @@ void write_one_frame(const BatchView& batch, ByteBuffer& output) {
     for (unsigned index = 0; index < items.size(); ++index) {
         std::visit([&](const auto& item) { put(item, items[index]); }, batch.items[index]);
     }
-    auto ids = root.initIds(static_cast<unsigned>(batch.ids.size()));
-    for (unsigned index = 0; index < ids.size(); ++index) put(batch.ids[index], ids[index]);
+    if (!batch.ids.empty()) {
+        auto ids = root.initIds(static_cast<unsigned>(batch.ids.size()));
+        for (unsigned index = 0; index < ids.size(); ++index) put(batch.ids[index], ids[index]);
+    }
     if (!batch.bytes.empty()) {
         std::memcpy(root.initBytes(static_cast<unsigned>(batch.bytes.size())).begin(), batch.bytes.data(),
                     batch.bytes.size());
@@ -299,7 +301,7 @@ BatchView BatchReader::read(std::span<const std::byte> frame) {
         if (!root.isBatch()) return {};
         const auto batch = root.getBatch();
         const auto items = batch.getItems();
-        const auto ids = batch.getIds();
+        const auto ids = batch.hasIds() ? batch.getIds() : capnp::List<schema::Id>::Reader();
         const auto bytes = batch.getBytes();
         // Cap'n Proto would let a list of empty or tiny elements stand for a list of structs.
         const std::size_t least_words = (std::size_t{items.size()} * capnp::sizeInWords<schema::Item>()) +

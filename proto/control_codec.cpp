@@ -141,6 +141,21 @@ std::optional<Control> get_control(schema::Frame::Reader in) {
     throw ProtocolError("a frame is of an unknown kind");
 }
 
+/// Whether the root follows its pointer, as in all frames that mosaic writes, and its union holds a batch. This spares
+/// most frames a reader; `BatchReader` checks them in their turn.
+bool is_plainly_a_batch(std::span<const std::byte> frame) noexcept {
+    struct Start {
+        FrameHeader header;
+        std::uint32_t kind_and_offset;
+        std::uint16_t data_words;
+        std::uint16_t pointers;
+        std::uint16_t which;
+    } start{};
+    if (frame.size() < sizeof start) return false;
+    std::memcpy(&start, frame.data(), sizeof start);
+    return start.kind_and_offset == 0 && start.data_words != 0 && start.which == schema::Frame::BATCH;
+}
+
 }  // namespace
 
 void write_frame(const Control& control, ByteBuffer& output) {
@@ -157,6 +172,9 @@ void write_frame(const Control& control, ByteBuffer& output) {
     output.append(std::as_bytes(std::span(segment)));
 }
 
-std::optional<Control> read_control(std::span<const std::byte> frame) { return read_root(frame, get_control); }
+std::optional<Control> read_control(std::span<const std::byte> frame) {
+    if (is_plainly_a_batch(frame)) return std::nullopt;
+    return read_root(frame, get_control);
+}
 
 }  // namespace mosaic::detail

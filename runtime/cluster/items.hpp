@@ -165,8 +165,10 @@ struct Batch {
     [[nodiscard]] BatchView view() const noexcept { return {items, ids, bytes.bytes()}; }
 
     void clear() noexcept {
-        empty_out(items);
-        empty_out(ids);
+        // A method that does nothing but send fills about this much between two looks of the stand-in thread.
+        constexpr std::size_t kept_bytes = std::size_t{2} << 20U;
+        empty_out(items, kept_bytes);
+        empty_out(ids, kept_bytes);
         bytes.clear();
     }
 };

@@ -63,7 +63,7 @@ void Transmitter::post_loaded(NodeId peer, const Carrier& item, const ArgumentOp
         ArgumentWriter writer(batch.bytes.prepare(load.bytes));
         type.write(message, writer);
         batch.bytes.commit(load.bytes);
-        if (load.ids != 0) batch.ids.insert(batch.ids.end(), exported_.begin(), exported_.end());
+        for (const WireId& id : exported_) batch.ids.push_back(id);
         batch.items.emplace_back(item);
     });
     count_work(peer);
@@ -77,7 +77,7 @@ void Transmitter::post_loaded(NodeId peer, const Carrier& item, const ArgumentOp
         if (node_.congestion.any()) [[unlikely]]
             node_.mutes.note_sent(link_to(peer));
     }
-    empty_out(exported_);
+    if (load.ids != 0) empty_out(exported_);
     type.discard(node_, message);
 }
 
