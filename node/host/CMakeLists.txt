@@ -21,7 +21,6 @@ add_library(mosaic_host STATIC
     lone_sleep.cpp
     metrics.cpp
     process_host.cpp
-    secret_file.cpp
     shm/channel.cpp
     shm/meeting.cpp
     simulated_run.cpp

@@ -96,7 +96,7 @@ void ClusterLoop::run_methods() {
         if (node_.verdict) return member_.stop(*node_.verdict);
 
         const Instant now = node_.host.now();
-        if (std::exchange(node_.outbox.is_urgent, false)) member_.send_output();
+        if (std::exchange(node_.outbox.is_urgent, false)) next_exchange = {};
         if (!busy && !member_.has_input()) {
             idle(now);
             next_exchange = {};

@@ -12,8 +12,8 @@ namespace mosaic::detail {
 
 namespace {
 
-/// Batching saves such a message nothing, and it is best sent while it is in the cache.
-constexpr std::size_t bulky_bytes = std::size_t{32} << 10U;
+/// A larger batch saves nothing, and would have left the cache by the time that it was sent.
+constexpr std::size_t bulky_bytes = std::size_t{192} << 10U;
 
 Load load_for(const ArgumentSize& size) noexcept {
     return {static_cast<std::uint32_t>(size.bytes), static_cast<std::uint32_t>(size.ids)};
@@ -59,16 +59,18 @@ void Transmitter::post_loaded(NodeId peer, const Carrier& item, const ArgumentOp
         };
         type.visit_ids(message, IdVisitor(&export_id));
     }
+    std::size_t waiting_bytes = 0;
     node_.outbox.add(peer, [&](Batch& batch) {
         ArgumentWriter writer(batch.bytes.prepare(load.bytes));
         type.write(message, writer);
         batch.bytes.commit(load.bytes);
         for (const WireId& id : exported_) batch.ids.push_back(id);
         batch.items.emplace_back(item);
+        waiting_bytes = batch.bytes.size();
     });
     count_work(peer);
     node_.receipts.note_sent(peer, load);
-    if (load.bytes >= bulky_bytes) [[unlikely]] {
+    if (waiting_bytes >= bulky_bytes) [[unlikely]] {
         node_.outbox.is_urgent = true;
         node_.interrupted.store(true, std::memory_order_relaxed);
     }

@@ -56,3 +56,14 @@ def is_asleep(pid: int) -> bool:
     """Whether all its threads are blocked. One that spins on a core of its own makes no context switch."""
     return all(path.read_bytes().rpartition(b")")[2].split()[0] == b"S"
                for path in Path(f"/proc/{pid}/task").glob("*/stat"))
+
+
+def shared_links(pid: int) -> int:
+    return Path(f"/proc/{pid}/maps").read_text(encoding="utf-8").count("/memfd:mosaic-link")
+
+
+def tcp_connections(pid: int) -> int:
+    inodes = socket_inodes(pid)
+    rows = [line.split() for table in Path(f"/proc/{pid}/net").glob("tcp*")
+            for line in table.read_text(encoding="ascii").splitlines()[1:]]
+    return len({row[9] for row in rows if row[3] != LISTENING and row[9] in inodes})

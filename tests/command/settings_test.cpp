@@ -88,7 +88,6 @@ TEST(Settings, RefuseABadValueByName) {
         {"MOSAIC_NODES", "2x"},
         {"MOSAIC_NODE", "-1"},
         {"MOSAIC_NODE", "1"},
-        {"MOSAIC_TRANSPORT", "shm"},
         {"MOSAIC_TRANSPORT", "udp"},
         {"MOSAIC_METRICS_PORT", "0"},
         {"MOSAIC_METRICS_PORT", "65536"},

@@ -47,7 +47,7 @@ class Mistakes(CommandTest):
             ("--nodes", "0", "expected a whole number from 1 to 4096"),
             ("--nodes", "-1", "expected a whole number"),
             ("--nodes", "", "expected a whole number"),
-            ("--transport", "shm", "this version has no shared-memory transport"),
+            ("--transport", "udp", "expected shm or tcp"),
             ("--metrics-port", "70000", "expected a port"),
             ("--metrics-host", "a b", "expected a host name"),
             ("--export-weight", "1", "expected a whole number from 2 to 4294967295"),
