@@ -21,8 +21,8 @@ add_library(mosaic_host STATIC
     lone_sleep.cpp
     metrics.cpp
     process_host.cpp
-    shm/channel.cpp
     shm/meeting.cpp
+    shm/shared_link.cpp
     simulated_run.cpp
     stand_in.cpp
     stats_file.cpp

@@ -21,6 +21,8 @@ public:
     }
 
     [[nodiscard]] int number() const noexcept { return number_; }
+    /// The caller has found it another owner.
+    void release() noexcept { number_ = -1; }
     explicit operator bool() const noexcept { return number_ >= 0; }
 
 private:

@@ -113,25 +113,25 @@ Token TcpTransport::random_token() {
 bool TcpTransport::poll() {
     int handled = 0;
     while (handled < handlers_per_poll && sockets_->io.poll_one() != 0) ++handled;
-    return sockets_->commons.channels.poll() || handled != 0;
+    return sockets_->commons.shared_links.poll() || handled != 0;
 }
 
 bool TcpTransport::glance() {
     WireCommons& commons = sockets_->commons;
-    return commons.channels.poll() || (commons.last_heard != nullptr && commons.last_heard->read_now());
+    return commons.shared_links.poll() || (commons.last_heard != nullptr && commons.last_heard->read_now());
 }
 
 void TcpTransport::wait(Duration longest) {
-    Channels& channels = sockets_->commons.channels;
-    channels.set_sleeping(true);
-    if (channels.poll()) {
+    SharedLinks& shared_links = sockets_->commons.shared_links;
+    shared_links.set_sleeping(true);
+    if (shared_links.poll()) {
         // Or steady traffic through the rings would keep the sockets from being heard.
         sockets_->io.poll_one();
     } else {
         sockets_->io.run_one_for(longest);
     }
-    channels.set_sleeping(false);
-    channels.poll();
+    shared_links.set_sleeping(false);
+    shared_links.poll();
 }
 
 void TcpTransport::wake() {

@@ -154,10 +154,10 @@ void TcpWire::move_to(Meeting meeting) {
     landing_ = ByteBuffer();
     // Nobody is in between, and the addresses that each end saw may differ.
     binding.clear();
-    channel_ = std::make_shared<Channel>(shared_from_this(), events_, std::move(meeting), is_dialer_);
-    commons_.channels.add(channel_);
-    channel_->listen_to_doorbell();
-    channel_->flush();
+    shared_link_ = std::make_shared<SharedLink>(shared_from_this(), events_, std::move(meeting), is_dialer_);
+    commons_.shared_links.add(shared_link_);
+    shared_link_->listen_to_doorbell();
+    shared_link_->flush();
 }
 
 ByteBuffer& TcpWire::pending_output() {
@@ -170,7 +170,7 @@ ByteBuffer& TcpWire::pending_output() {
 }
 
 void TcpWire::flush() {
-    if (channel_) channel_->flush();
+    if (shared_link_) shared_link_->flush();
     for (std::size_t written = 0; writable_;) {
         ByteBuffer& pending = pending_output();
         if (pending.empty()) return;
@@ -197,7 +197,7 @@ void TcpWire::close() {
     closed_ = true;
     close_socket();
     offer_.reset();
-    if (channel_) std::exchange(channel_, nullptr)->close();
+    if (shared_link_) std::exchange(shared_link_, nullptr)->close();
 }
 
 void TcpWire::close_socket() {

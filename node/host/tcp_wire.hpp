@@ -9,7 +9,7 @@
 #include <string>
 #include <system_error>
 
-#include "node/host/shm/channel.hpp"
+#include "node/host/shm/shared_link.hpp"
 #include "node/host/tls_session.hpp"
 #include "node/mesh/wire.hpp"
 
@@ -25,7 +25,7 @@ struct WireCommons {
     TlsContext& tls;
     /// Whether a connection within the host may give way to shared memory.
     bool shares_memory;
-    Channels channels{};
+    SharedLinks shared_links{};
     /// The open wire that bytes last came over by TCP, or null.
     TcpWire* last_heard = nullptr;
 };
@@ -74,7 +74,7 @@ private:
     /// The dialer's, until it has been answered.
     std::optional<Offer> offer_;
     /// Once it is set, the socket is closed.
-    std::shared_ptr<Channel> channel_;
+    std::shared_ptr<SharedLink> shared_link_;
     /// For bytes that cannot go straight to `input`.
     ByteBuffer landing_;
     std::string remote_host_;

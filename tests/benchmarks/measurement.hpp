@@ -7,6 +7,7 @@
 #include <cinttypes>
 #include <cstdint>
 #include <cstdio>
+#include <fstream>
 #include <optional>
 #include <string>
 
@@ -34,6 +35,15 @@ inline Count resident_bytes() {
     if (file == nullptr || std::fscanf(file, "%*s %ld", &pages) != 1) fail("cannot read statm");
     std::fclose(file);
     return pages * sysconf(_SC_PAGESIZE);
+}
+
+/// Unlike the figure of `getrusage`, it leaves out the process that this one was forked from.
+inline Count peak_resident_bytes() {
+    std::ifstream status("/proc/self/status");
+    for (std::string word; status >> word;) {
+        if (Count kibibytes = 0; word == "VmHWM:" && status >> kibibytes) return kibibytes * 1024;
+    }
+    fail("cannot read the peak from /proc");
 }
 
 inline void print_result(const std::string& workload, Count size, Count check, double seconds,

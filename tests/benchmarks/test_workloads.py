@@ -4,6 +4,7 @@ import unittest
 from benchmarks.catalogue import COMPARISONS, PAPER_ROWS, Contender
 from benchmarks.collector_report import Comparison
 from benchmarks.pause_trials import STOP, Collector, PauseTrial, run_pauses
+from benchmarks.programs import SAVINA, savina_source
 from benchmarks.report import Figures, markdown, page_with
 from benchmarks.trials import TrialError, check_copier, figure_from
 from support.command import MOSAIC, CommandTest
@@ -17,8 +18,9 @@ class Programs(CommandTest):
         for name, workload in WORKLOADS.items():
             with self.subTest(name):
                 size = workload.tiny_size
-                result = self.mosaic("run", *workload.options, "--stats", "stats", workload.program, name, size)
-                self.assertIn(f"{name} n={size} check={workload.expected_check(size)} seconds=", result.stdout)
+                result = self.mosaic("run", *workload.options, "--stats", "stats", workload.program, workload.mode,
+                                     size)
+                self.assertIn(f"{workload.mode} n={size} check={workload.expected_check(size)} seconds=", result.stdout)
                 stats = (self.folder / "stats").read_text(encoding="utf-8")
                 check_copier(stats, workload)
                 self.assertEqual(total(stats, 'mosaic_messages_total{route="remote"}') >= size, workload.nodes > 1)
@@ -54,10 +56,24 @@ class Report(unittest.TestCase):
             figures.add("ring", Contender.MOSAIC, figure)
             figures.add("skynet", Contender.MOSAIC, figure)
         figures.add("ring", Contender.FLOOR, 8)
-        figures.add("skynet", Contender.ERLANG, 380)
+        figures.add("skynet", Contender.ERLANG, 1200)
         _, _, ring, skynet = markdown(figures).splitlines()
-        self.assertRegex(ring, r"20 \(10–90\).*\| 2\.5 .*within 3x of the floor: met")
-        self.assertRegex(skynet, r"\| 19 .*20x Erlang: missed")
+        self.assertRegex(ring, r"20 \(10–90\).*\| 2\.5 .*within 2x of the floor: missed")
+        self.assertRegex(skynet, r"\| 60 .*60x Erlang: met")
+
+    def test_a_target_can_be_in_another_row_or_absolute(self) -> None:
+        figures = Figures()
+        for name, figure in (("pingpong", 10), ("request", 41), ("idle", 64), ("shm_pingpong", 1)):
+            figures.add(name, Contender.MOSAIC, figure)
+        figures.grown["request"].append(62)
+        figures.queens_milliseconds.update({1: [190.0], 2: [100.0]})
+        text = markdown(figures)
+        for expected in ("two pingpong messages: missed", "at most 64: met", "polling TCP floor: not measured",
+                         "within 1.5x: missed", "1.85x: met"):
+            self.assertIn(expected, text)
+
+    def test_every_savina_program_is_timed(self) -> None:
+        self.assertEqual(set(SAVINA), {source.stem for source in savina_source("big").parent.glob("*.mos")})
 
     def test_collectors_are_compared_by_the_papers_measures(self) -> None:
         def trial(seconds: float, collecting: float) -> list[PauseTrial]:

@@ -4,12 +4,14 @@ import subprocess
 import tempfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from benchmarks.catalogue import Contender, Workload
 from support.metrics import total
 
 TIME_LIMIT_S = 150
-RESULT_LINE = re.compile(r"\w+ n=(\d+) check=(\d+) seconds=([\d.]+)(?: bytes_per_actor=(-?\d+))?\n")
+RESULT_LINE = re.compile(r"\w+ n=(\d+) check=(\d+) seconds=([\d.]+)(?: bytes_per_actor=(-?\d+))?\n"
+                         r"(?:peak_bytes=\d+\n)?")
 # The live slots of paper.mos. A pass of the copier moves them all.
 POPULATION_BYTES = 2000 * (12 + 4)
 
@@ -32,6 +34,11 @@ def output_of(command: Sequence[Word], environment: Mapping[str, str] | None = N
     return run.stdout
 
 
+def output_and_stats(mosaic: Path, *words: Word) -> tuple[str, str]:
+    with tempfile.NamedTemporaryFile("r", encoding="utf-8", prefix="mosaic-stats-") as stats_file:
+        return output_of([mosaic, "run", "--stats", stats_file.name, *words]), stats_file.read()
+
+
 def figure_from(output: str, workload: Workload, size: int) -> float:
     match = RESULT_LINE.fullmatch(output)
     if not match or (int(match[1]), int(match[2])) != (size, workload.expected_check(size)):
@@ -49,14 +56,17 @@ def check_copier(stats: str, workload: Workload) -> None:
         raise TrialError(f"{workload.name}: the copier should be at rest, but moved {copied:.0f} bytes")
 
 
-def run_mosaic(mosaic: Path, workload: Workload, size: int) -> tuple[float, str]:
-    """Also returns the run's final metrics."""
-    with tempfile.NamedTemporaryFile("r", encoding="utf-8", prefix="mosaic-stats-") as stats_file:
-        output = output_of([mosaic, "run", *workload.options, "--stats", stats_file.name, workload.program,
-                            workload.name, size])
-        stats = stats_file.read()
+class Trial(NamedTuple):
+    figure: float
+    stats: str
+    peak_bytes: int | None
+
+
+def run_mosaic(mosaic: Path, workload: Workload, size: int) -> Trial:
+    output, stats = output_and_stats(mosaic, *workload.options, workload.program, workload.mode, size)
     check_copier(stats, workload)
-    return figure_from(output, workload, size), stats
+    peak = re.search(r"^peak_bytes=(\d+)", output, re.MULTILINE)
+    return Trial(figure_from(output, workload, size), stats, int(peak[1]) if peak else None)
 
 
 def rival_command(peers: Path, workload: Workload, rival: Contender) -> list[Word] | None:
@@ -64,4 +74,4 @@ def rival_command(peers: Path, workload: Workload, rival: Contender) -> list[Wor
     if rival is Contender.FLOOR:
         return [peers / workload.floor[0], workload.floor[1]] if workload.floor else None
     program = {Contender.ERLANG: "erlang_peer", Contender.CAF: "caf_peer"}[rival]
-    return [peers / program, workload.name] if workload.has_peers else None
+    return [peers / program, workload.mode] if workload.has_peers else None

@@ -12,6 +12,7 @@
 #include <string_view>
 #include <utility>
 
+#include "node/host/descriptor.hpp"
 #include "node/host/own_user.hpp"
 
 namespace mosaic::detail {
@@ -25,23 +26,6 @@ constexpr std::string_view offer_prefix = "mosaic/rings/1\r\n";
 constexpr int ring_seals = F_SEAL_SHRINK | F_SEAL_GROW | F_SEAL_SEAL;
 /// Anybody may connect to an abstract socket.
 constexpr int offer_backlog = 16;
-
-class OwnedDescriptor {
-public:
-    explicit OwnedDescriptor(int descriptor) noexcept : descriptor_(descriptor) {}
-    OwnedDescriptor(const OwnedDescriptor&) = delete;
-    OwnedDescriptor& operator=(const OwnedDescriptor&) = delete;
-    ~OwnedDescriptor() {
-        if (descriptor_ >= 0) ::close(descriptor_);
-    }
-
-    /// Negative if there is none, which the calls that it is given to then refuse.
-    [[nodiscard]] int get() const noexcept { return descriptor_; }
-    int release() noexcept { return std::exchange(descriptor_, -1); }
-
-private:
-    int descriptor_;
-};
 
 /// One byte, with room for one descriptor beside it.
 struct Parcel {
@@ -89,7 +73,7 @@ UnixSocket::endpoint address_in(std::span<const std::byte, Offer::size> text) {
 }
 
 /// Takes the socket if it succeeds.
-std::optional<Meeting> meet(int file, OwnedDescriptor& socket, const asio::any_io_executor& executor) {
+std::optional<Meeting> meet(int file, Descriptor& socket, const asio::any_io_executor& executor) {
     struct stat status{};
     if (::fcntl(file, F_GET_SEALS) < 0 || (::fcntl(file, F_GET_SEALS) & ring_seals) != ring_seals ||
         ::fstat(file, &status) != 0 || std::cmp_not_equal(status.st_size, sizeof(RingPair))) {
@@ -102,7 +86,7 @@ std::optional<Meeting> meet(int file, OwnedDescriptor& socket, const asio::any_i
     Meeting meeting{std::unique_ptr<RingPair, Meeting::Unmap>(static_cast<RingPair*>(memory)),
                     UnixSocket::socket(executor)};
     std::error_code error;
-    if (meeting.doorbell.assign(UnixSocket(), socket.get(), error)) return std::nullopt;
+    if (meeting.doorbell.assign(UnixSocket(), socket.number(), error)) return std::nullopt;
     socket.release();
     return meeting;
 }
@@ -115,9 +99,9 @@ std::optional<Offer> Offer::make(const asio::any_io_executor& executor) {
     Offer offer(executor);
     std::memcpy(offer.text_.data(), offer_prefix.data(), offer_prefix.size());
     if (::getentropy(offer.text_.data() + offer_prefix.size(), size - offer_prefix.size()) != 0) return std::nullopt;
-    OwnedDescriptor socket(new_unix_socket());
+    Descriptor socket(new_unix_socket());
     std::error_code error;
-    if (offer.listener_.assign(UnixSocket(), socket.get(), error)) return std::nullopt;
+    if (offer.listener_.assign(UnixSocket(), socket.number(), error)) return std::nullopt;
     socket.release();
     if (offer.listener_.bind(address_in(offer.text_), error) || offer.listener_.listen(offer_backlog, error)) {
         return std::nullopt;
@@ -128,10 +112,10 @@ std::optional<Offer> Offer::make(const asio::any_io_executor& executor) {
 std::optional<Meeting> Offer::collect() {
     // The acceptor connected before it answered, so it is among the first that wait.
     for (int tries = 0; tries <= offer_backlog; ++tries) {
-        OwnedDescriptor socket(::accept4(listener_.native_handle(), nullptr, nullptr, SOCK_CLOEXEC | SOCK_NONBLOCK));
-        if (!is_own_user(socket.get())) continue;
-        const OwnedDescriptor file(receive_descriptor(socket.get()));
-        if (std::optional<Meeting> meeting = meet(file.get(), socket, listener_.get_executor())) return meeting;
+        Descriptor socket(::accept4(listener_.native_handle(), nullptr, nullptr, SOCK_CLOEXEC | SOCK_NONBLOCK));
+        if (!is_own_user(socket.number())) continue;
+        const Descriptor file(receive_descriptor(socket.number()));
+        if (std::optional<Meeting> meeting = meet(file.number(), socket, listener_.get_executor())) return meeting;
     }
     return std::nullopt;
 }
@@ -141,18 +125,18 @@ bool Offer::may_begin_with(std::span<const std::byte> bytes) noexcept {
 }
 
 std::optional<Meeting> Offer::take_up(std::span<const std::byte, size> text, const asio::any_io_executor& executor) {
-    OwnedDescriptor socket(new_unix_socket());
+    Descriptor socket(new_unix_socket());
     const UnixSocket::endpoint address = address_in(text);
-    if (::connect(socket.get(), address.data(), static_cast<socklen_t>(address.size())) != 0 ||
-        !is_own_user(socket.get())) {
+    if (::connect(socket.number(), address.data(), static_cast<socklen_t>(address.size())) != 0 ||
+        !is_own_user(socket.number())) {
         return std::nullopt;
     }
-    const OwnedDescriptor file(::memfd_create("mosaic-link", MFD_CLOEXEC | MFD_ALLOW_SEALING));
-    if (::ftruncate(file.get(), sizeof(RingPair)) != 0 || ::fcntl(file.get(), F_ADD_SEALS, ring_seals) != 0) {
+    const Descriptor file(::memfd_create("mosaic-link", MFD_CLOEXEC | MFD_ALLOW_SEALING));
+    if (::ftruncate(file.number(), sizeof(RingPair)) != 0 || ::fcntl(file.number(), F_ADD_SEALS, ring_seals) != 0) {
         return std::nullopt;
     }
-    std::optional<Meeting> meeting = meet(file.get(), socket, executor);
-    if (!meeting || !send_descriptor(meeting->doorbell.native_handle(), file.get())) return std::nullopt;
+    std::optional<Meeting> meeting = meet(file.number(), socket, executor);
+    if (!meeting || !send_descriptor(meeting->doorbell.native_handle(), file.number())) return std::nullopt;
     return meeting;
 }
 

@@ -11,10 +11,10 @@
 namespace mosaic::detail {
 
 /// Carries a wire's bytes through shared memory. No system call is made while both ends are awake.
-class Channel : public std::enable_shared_from_this<Channel> {
+class SharedLink : public std::enable_shared_from_this<SharedLink> {
 public:
     /// It shares in owning the wire until it is closed.
-    Channel(std::shared_ptr<Wire> wire, WireEvents& events, Meeting meeting, bool is_dialer);
+    SharedLink(std::shared_ptr<Wire> wire, WireEvents& events, Meeting meeting, bool is_dialer);
 
     /// Must follow the constructor.
     void listen_to_doorbell();
@@ -44,17 +44,17 @@ private:
     bool is_corrupt_ = false;
 };
 
-/// All of a node's channels.
-class Channels {
+/// All of a node's shared links.
+class SharedLinks {
 public:
-    void add(std::shared_ptr<Channel> channel) { channels_.push_back(std::move(channel)); }
+    void add(std::shared_ptr<SharedLink> link) { links_.push_back(std::move(link)); }
 
     /// Returns whether anything happened.
     bool poll();
     void set_sleeping(bool sleep) noexcept;
 
 private:
-    std::vector<std::shared_ptr<Channel>> channels_;
+    std::vector<std::shared_ptr<SharedLink>> links_;
 };
 
 }  // namespace mosaic::detail
