@@ -109,7 +109,7 @@ StatSnapshot Node::snapshot() const {
 
 void Node::measure_queues() noexcept {
     std::size_t blocks = 0;
-    for (const BlockPool& pool : message_pools) blocks += pool.live_blocks();
+    for (const MessagePool& pool : message_pools) blocks += pool.live_blocks();
     // A suspended method keeps its message, and its frame comes from the same pools.
     const std::size_t not_waiting = timers.sends() + (2 * activations.waiting());
     stats.set(Stat::queue_depth, blocks - std::min(blocks, not_waiting));
