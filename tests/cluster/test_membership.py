@@ -84,7 +84,8 @@ class Refusals(HandStartedTest):
         cluster = self.start_cluster()
         with socket.create_server(("127.0.0.1", 0)) as relay:
             relay.settimeout(DEADLINE_S)
-            stranger = self.start_node(1, MOSAIC_COORDINATOR=f"127.0.0.1:{relay.getsockname()[1]}")
+            stranger = self.start_node(1, MOSAIC_COORDINATOR=f"127.0.0.1:{relay.getsockname()[1]}",
+                                       MOSAIC_TRANSPORT="tcp")
             with relay.accept()[0] as near, socket.create_connection(("127.0.0.1", self.port), DEADLINE_S) as far:
                 near.settimeout(DEADLINE_S)
                 far.sendall(with_version(read_frame(near), 999))

@@ -21,6 +21,7 @@ public:
     Call pick(As<Call>);
     Load pick(As<Load>);
     std::uint64_t pick(As<std::uint64_t>);
+    std::uint32_t pick(As<std::uint32_t>) { return pick(As<Load>{}).bytes; }
     NodeId pick(As<NodeId>) { return choices_.rarely() ? choices_.number<NodeId>() : choices_.below(Rig::nodes); }
     bool pick(As<bool>) { return choices_.flag(); }
     Task pick(As<Task>) { return up_to(last_task); }
