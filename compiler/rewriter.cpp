@@ -67,7 +67,7 @@ private:
         Edit edit{tokens_[send.arrow + 1].end, {names_.code(".$send(")}};
         move_attribute(send.attributes.priority, edit);
         const Timing timing = send.attributes.timing();
-        if (timing != Timing::none || may_suspend_in_arguments(send)) edit.pieces.emplace_back(names_.code(").$keep("));
+        if (timing != Timing::none || may_suspend_in_arguments(send)) edit.pieces.emplace_back(", true");
         if (timing != Timing::none) {
             edit.pieces.emplace_back(names_.code(").$timed($delay_of("));
             move_attribute(timing == Timing::after ? send.attributes.after : send.attributes.timeout, edit);

@@ -34,11 +34,10 @@ TextRange SignatureEmitter::without_attributes(const Parameter& parameter) const
 
 void SignatureEmitter::emit_id() {
     out_.write_lines(names_.code("struct $methods_of_{};", actor_.name));
-    out_.write_at(
-        home(),
-        names_.code("struct {0} : $object {{ constexpr {0}() noexcept = default; constexpr "
-                    "{0}(decltype(nullptr)) noexcept {{}} inline $methods_of_{0} $send($integer $priority) const;",
-                    actor_.name));
+    out_.write_at(home(), names_.code("struct {0} : $object {{ constexpr {0}() noexcept = default; constexpr "
+                                      "{0}(decltype(nullptr)) noexcept {{}} inline $methods_of_{0} $send($integer "
+                                      "$priority, bool $may_suspend = false) const;",
+                                      actor_.name));
     for (const Implementation& implementation : analysis_.implementations[index_]) {
         out_.write(names_.code(" {}(::{} $id) noexcept : $object(static_cast<$object&&>($id)) {{}}", actor_.name,
                                analysis_.file.actors[implementation.actor].name));
@@ -62,7 +61,7 @@ void SignatureEmitter::emit_signatures() {
         home(),
         names_.code(
             "struct $methods_of_{0}{1} {{ $send_route $route; $methods_of_{0}(const $object& $id, "
-            "$integer $priority) : $route($id, $priority) {{}} auto& $keep() {{ $route.keep(); return *this; }}",
+            "$integer $priority, bool $may_suspend) : $route($id, $priority, $may_suspend) {{}}",
             actor_.name, base_clause(analysis_, index_)));
     const auto& timed_sends = analysis_.expressions.timed_sends;
     if (!timed_sends.empty()) {
@@ -78,8 +77,8 @@ void SignatureEmitter::emit_signatures() {
         }
     }
     out_.write(" };");
-    out_.write_at(home(), names_.code("inline $methods_of_{0} {0}::$send($integer $priority) const {{ return "
-                                      "{{*this, $priority}}; }}\n",
+    out_.write_at(home(), names_.code("inline $methods_of_{0} {0}::$send($integer $priority, bool $may_suspend) const {{ return "
+                                      "{{*this, $priority, $may_suspend}}; }}\n",
                                       actor_.name));
 }
 

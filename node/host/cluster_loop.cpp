@@ -131,7 +131,7 @@ void ClusterLoop::idle(Instant now) {
     const Instant deadline = std::min(node_.next_deadline(), member_.next_deadline());
     if (member_.neighbours() <= cores_ && poll_until(std::min(deadline, now + polling_time), now)) return;
     stand_in_->note_sleep();
-    sleep_until(deadline, now);
+    sleep_until(deadline, node_.host.now());
     stand_in_->note_waking();
 }
 

@@ -121,8 +121,9 @@ bool TcpWire::hear_answer() {
         if (std::optional<Meeting> meeting = offer_->collect()) {
             move_to(std::move(*meeting));
         } else {
-            broken = "it agreed to share memory, and none came; try --transport tcp";
-            is_refused = true;
+            broken = "it agreed to share memory, and none came";
+            // Most likely this process is short of descriptors or mappings. The mesh dials again.
+            commons_.shares_memory = false;
         }
         offer_.reset();
         return false;
@@ -258,7 +259,7 @@ void TcpWire::check_kind_of_stream(std::byte first) {
     broken = is_other_kind ? tls_mismatch(is_dialer_ == needs_tls_) : "its bytes are not TLS";
     is_refused = true;
     if (is_dialer_) return;
-    // The only plaintext that a wire which needs TLS ever sends.
+    // The only frame that a wire which needs TLS ever sends in plaintext.
     write_frame(Refusal{*broken}, output);
     flush();
 }

@@ -43,6 +43,11 @@ public:
     void distrust_if_unmarked(Header& proxy);
     /// For a node that leaves a cluster-wide pass, and with it the marks that would tell. Others may yet sweep.
     void doubt_unmarked();
+    /// Use shows that a proxy is alive, as it would have marked it.
+    void note_shortcut_taken(Header& proxy) const noexcept {
+        proxy.import->used = true;
+        if (!doubted_.empty()) proxy.found_by_trace = false;
+    }
     void confirm_doubts() noexcept { doubted_.clear(); }
     void drop_doubts();
 

@@ -34,7 +34,7 @@ Header& Router::resolve(Header& start) noexcept {
     for (; end->kind == Kind::bound_stream; end = end->forward) node_.tracer.touch(*end);
     if (!end->names_actor()) node_.tracer.touch(*end);
     if (end->kind == Kind::stream_proxy && end->import->shortcut != nullptr) {
-        end->import->used = true;
+        node_.shortener.note_shortcut_taken(*end);
         end = end->import->shortcut;
     }
     // Forwarding within a node is immediate, so no message can be on the links that are skipped from now on.

@@ -4,6 +4,7 @@ import secrets
 import socket
 import unittest
 from pathlib import Path
+from unittest import mock
 
 from cluster.harness import HandStartedTest, read_error_line
 from cluster.inspection import shared_links, tcp_connections
@@ -42,6 +43,22 @@ class SharedMemory(HandStartedTest):
         cluster = self.start_cluster(MOSAIC_TLS="always")
         self.assertEqual(links_of(cluster), [(0, 2), (0, 1), (0, 1)])
         self.assert_ends_well(cluster)
+
+    def test_a_limit_on_the_size_of_files_leaves_tcp(self) -> None:
+        with mock.patch.object(self, "wrapper_for", return_value=["prlimit", "--fsize=100000"]):
+            cluster = self.start_cluster()
+        self.assertEqual(links_of(cluster), [(0, 2), (0, 1), (0, 1)])
+        self.assert_ends_well(cluster)
+
+    def test_a_dialer_that_gets_no_memory_tries_tcp(self) -> None:
+        with socket.create_server(("127.0.0.1", self.port)) as listener:
+            listener.settimeout(DEADLINE_S)
+            self.start_node(1)
+            with listener.accept()[0] as first:
+                self.assertEqual(first.recv(32, socket.MSG_WAITALL)[:16], OFFER_PREFIX)
+                first.sendall(b"Y")
+                with listener.accept()[0] as second:
+                    self.assertEqual(second.recv(4, socket.MSG_WAITALL), bytes(4))
 
     def test_a_killed_peer_is_noticed_without_heartbeats(self) -> None:
         cluster = self.start_cluster("one", MOSAIC_NODE_TIMEOUT="never")

@@ -50,7 +50,8 @@ class StrayClients(HandStartedTest):
         wait_until(lambda: listening_addresses(coordinator.pid), "node 0 listens")
         relay = self.enterContext(socket.create_server(("127.0.0.1", 0)))
         relay.settimeout(DEADLINE_S)
-        dialer = self.start_node(1, MOSAIC_COORDINATOR=f"127.0.0.1:{relay.getsockname()[1]}")
+        dialer = self.start_node(1, MOSAIC_COORDINATOR=f"127.0.0.1:{relay.getsockname()[1]}",
+                                 MOSAIC_TRANSPORT="tcp")
         near, far = self.enterContext(relay.accept()[0]), self.connect(coordinator)
         with suppress(ConnectionError):
             while ((ready := select.select([near, far], [], [], DEADLINE_S)[0]) and (passed := ready[0].recv(4096))):

@@ -113,7 +113,8 @@ void ClusterTrace::confirm_doubts() {
 void ClusterTrace::withdraw() {
     if (stage_ == Stage::outside || stage_ == Stage::withdrawn) return;
     node_.remote_watches.doubt_unmarked();
-    node_.shortener.doubt_unmarked();
+    const bool has_reported_calm = stage_ == Stage::marking && duty_ == Duty::none && !was_active_;
+    if (stage_ == Stage::sweeping || has_reported_calm) node_.shortener.doubt_unmarked();
     if (stage_ == Stage::sweeping) confirm_doubts();
     stage_ = Stage::withdrawn;
     marks_arrivals_ = false;

@@ -74,13 +74,10 @@ struct SendRoute {
     Header* target;
     SendOptions options;
     /// Set if the method may be suspended before the send.
-    object kept{};
+    object kept;
 
-    SendRoute(const object& id, std::int64_t priority) noexcept : target(IdAccess::header(id)), options{priority} {}
-
-    void keep() noexcept {
-        if (target != nullptr) kept = IdAccess::share(*target);
-    }
+    SendRoute(const object& id, std::int64_t priority, bool may_suspend) noexcept
+        : target(IdAccess::header(id)), options{priority}, kept(may_suspend ? id : object()) {}
 
     template <class... Given>
     [[gnu::always_inline]] void operator()(const MethodInfo& method, Given&&... arguments) const {
