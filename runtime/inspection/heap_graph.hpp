@@ -15,7 +15,7 @@ namespace mosaic::detail {
 
 inline constexpr std::uint32_t no_label = std::numeric_limits<std::uint32_t>::max();
 
-enum class ObjectKind : std::uint16_t {
+enum class ObjectKind : std::uint8_t {
     vacant,
     actor,
     stream,  ///< Also what stands in for an actor: a tombstone, or one whose creation has yet to arrive.

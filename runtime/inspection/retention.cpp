@@ -1,7 +1,7 @@
 #include "runtime/inspection/retention.hpp"
 
 #include <algorithm>
-#include <functional>
+#include <tuple>
 
 namespace mosaic::detail {
 namespace {
@@ -77,7 +77,10 @@ std::vector<RetainedGroup> Retention::groups_of(std::size_t class_index) const {
         group.most_references = std::max(group.most_references, how.depth);
     }
     std::erase_if(groups, [](const RetainedGroup& group) { return group.actors == 0; });
-    std::ranges::stable_sort(groups, std::greater{}, &RetainedGroup::actors);
+    std::ranges::sort(groups, [](const RetainedGroup& one, const RetainedGroup& other) {
+        return std::tie(other.actors, one.most_references, one.example) <
+               std::tie(one.actors, other.most_references, other.example);
+    });
     return groups;
 }
 

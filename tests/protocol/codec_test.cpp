@@ -35,7 +35,10 @@ TEST(Codec, EveryItemSurvivesEveryWayOfSplittingItsLoad) {
     for (std::size_t kind = 0; kind < item_kinds; ++kind) {
         for (std::uint64_t start = 0; start < 8; ++start) {
             DistinctFields fields{start};
-            const Load load = load_of(items.emplace_back(make_item(kind, fields)));
+            Item& item = items.emplace_back(make_item(kind, fields));
+            // Its one field is its load, which would be gigabytes.
+            if (auto* const remains = std::get_if<Remains>(&item)) remains->bytes = 11;
+            const Load load = load_of(item);
             for (std::uint32_t n = 0; n < load.ids; ++n) sent.add(fill_fields<WireId>(fields));
             for (std::uint32_t n = 0; n < load.bytes; ++n) sent.add(fields.pick(As<std::uint8_t>{}));
         }
