@@ -9,10 +9,11 @@ install(DIRECTORY ${PROJECT_SOURCE_DIR}/runtime/include/mosaic DESTINATION inclu
 
 set(config_folder lib/cmake/mosaic)
 list(TRANSFORM mosaic_program_archives
-     REPLACE "(.+)" "\${PACKAGE_PREFIX_DIR}/${mosaic_private_folder}/$<TARGET_LINKER_FILE_NAME:\\1>" OUTPUT_VARIABLE archives)
+     REPLACE "(.+)" "\${PACKAGE_PREFIX_DIR}/${mosaic_private_folder}/$<TARGET_LINKER_FILE_NAME:\\1>"
+     OUTPUT_VARIABLE archives)
 list(TRANSFORM mosaic_program_libraries REPLACE "(.+)" "$<TARGET_LINKER_FILE:\\1>" OUTPUT_VARIABLE libraries)
-configure_package_config_file(../cmake/mosaic-config.cmake.in mosaic-config.template INSTALL_DESTINATION ${config_folder}
-                              NO_SET_AND_CHECK_MACRO NO_CHECK_REQUIRED_COMPONENTS_MACRO)
+configure_package_config_file(../cmake/mosaic-config.cmake.in mosaic-config.template
+    INSTALL_DESTINATION ${config_folder} NO_SET_AND_CHECK_MACRO NO_CHECK_REQUIRED_COMPONENTS_MACRO)
 # In a folder that find_package does not search, as the file is right only once it is installed.
 file(GENERATE OUTPUT mosaic-config.cmake INPUT ${CMAKE_CURRENT_BINARY_DIR}/mosaic-config.template)
 write_basic_package_version_file(mosaic-config-version.cmake COMPATIBILITY SameMinorVersion)

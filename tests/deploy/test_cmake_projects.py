@@ -54,7 +54,8 @@ class UsersProject(CommandTest):
         self.write("my app/the parts/greeter.mos", GREETER.replace("WORD", word))
 
     def configure(self, generator: str, *options: Word, status: int = 0) -> str:
-        return self.finish(self.spawn("cmake", "-G", generator, "-S", "my app", "-B", "my build", *options), status).stderr
+        cmake = self.spawn("cmake", "-G", generator, "-S", "my app", "-B", "my build", *options)
+        return self.finish(cmake, status).stderr
 
     def build(self, *, succeeds: bool = True) -> str:
         build = self.spawn("cmake", "--build", "my build", "--parallel", 1, stderr=subprocess.STDOUT)
@@ -81,7 +82,8 @@ class UsersProject(CommandTest):
         self.write_greeter('"')
         self.assertRegex(self.build(succeeds=False), r"greeter\.mos:4:\d+: error")
         self.write_project("find_package(mosaic REQUIRED)\nmosaic_add_executable(two main.mos other.mos)")
-        self.assertIn("mosaic_add_executable(two) needs one .mos file, not 2", self.configure("Unix Makefiles", status=1))
+        self.assertIn("mosaic_add_executable(two) needs one .mos file, not 2",
+                      self.configure("Unix Makefiles", status=1))
 
     def commit_source(self) -> Path:
         """The tree as it is now, which need not be committed or even be a checkout. It has no tests to build."""

@@ -13,7 +13,8 @@ for word in "${COMPREPLY[@]}"; do echo "$word"; done
 class Completion(CommandTest):
     def offers(self, *words: str) -> set[str]:
         """The last word is the one under the cursor."""
-        result = self.finish(self.spawn("bash", "-c", COMPLETING, ROOT / "deploy/package/completion.bash", MOSAIC, *words))
+        script = ROOT / "deploy/package/completion.bash"
+        result = self.finish(self.spawn("bash", "-c", COMPLETING, script, MOSAIC, *words))
         self.assertEqual(result.stderr, "")
         return set(result.stdout.splitlines())
 

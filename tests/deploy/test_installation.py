@@ -27,12 +27,14 @@ class MovedInstallation(CommandTest):
         (self.folder / "link").symlink_to(self.prefix / "bin/mosaic")
         hiding = 'mount -t tmpfs none "$0" && mount -t tmpfs none "$1" && shift && exec "$@"'
         run = self.spawn(*ISOLATING, "sh", "-c", hiding, BUILD_FOLDER, ROOT, "./link", "run", "--nodes", 2,
-                         self.prefix / "share/doc/mosaic/examples/queens.mos", 6, variables={"MOSAIC_CACHE_DIR": "cache"})
+                         self.prefix / "share/doc/mosaic/examples/queens.mos", 6,
+                         variables={"MOSAIC_CACHE_DIR": "cache"})
         self.assertEqual(self.finish(run).stdout, "4\n")
 
     def test_a_command_that_was_copied_out_names_what_it_lacks(self) -> None:
         (self.folder / "bin").mkdir()
-        run = self.spawn(shutil.copy(self.prefix / "bin/mosaic", self.folder / "bin"), "run", ROOT / "examples/hello.mos")
+        copy = shutil.copy(self.prefix / "bin/mosaic", self.folder / "bin")
+        run = self.spawn(copy, "run", ROOT / "examples/hello.mos")
         self.assertIn(f"cannot find {self.folder}/include/mosaic; move an installation whole",
                       self.finish(run, status=2).stderr)
 

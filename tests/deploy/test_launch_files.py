@@ -3,7 +3,6 @@ import json
 import os
 import re
 import shutil
-from pathlib import Path
 
 from cluster.harness import QUEENS, HandStartedTest
 from cluster.namespaces import Switch, address_of, with_names
@@ -45,16 +44,18 @@ class LaunchFiles(HandStartedTest):
         service, job = json.loads(output_of("yq", "--slurp", ".", DEPLOY / "kubernetes/job.yaml"))
         name, pod = job["metadata"]["name"], job["spec"]["template"]["spec"]
         (container,) = pod["containers"]
-        self.assertEqual((service["metadata"]["name"], service["spec"]["selector"]), (pod["subdomain"], {"job-name": name}))
+        self.assertEqual(service["metadata"]["name"], pod["subdomain"])
+        self.assertEqual(service["spec"]["selector"], {"job-name": name})
         self.assertEqual(job["spec"]["parallelism"], job["spec"]["completions"])
         self.assertIn(f"ENTRYPOINT {json.dumps(container['command'])}", DOCKERFILE)
         variables = {entry["name"]: entry["value"] for entry in container["env"]}
-        self.assertEqual(Path(variables["MOSAIC_SECRET_FILE"]), Path(container["volumeMounts"][0]["mountPath"], "secret"))
+        self.assertEqual(variables["MOSAIC_SECRET_FILE"], container["volumeMounts"][0]["mountPath"] + "/secret")
+        variables["MOSAIC_SECRET_FILE"] = self.secret_file
 
         indexes = range(job["spec"]["completions"])
         switch = Switch(self, len(indexes))
         names = self.write("hosts", "".join(f"{address_of(i)} {name}-{i}.{pod['subdomain']}\n" for i in indexes))
         pods = [self.spawn(*switch.on_host(index), *with_names(self, names), self.built(QUEENS), *container["args"],
-                           variables=variables | {"JOB_COMPLETION_INDEX": index, "MOSAIC_SECRET_FILE": self.secret_file})
+                           variables=variables | {"JOB_COMPLETION_INDEX": index})
                 for index in indexes]
         self.assertEqual([self.finish(process).stdout for process in pods], ["724\n", "", ""])
