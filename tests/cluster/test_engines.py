@@ -11,6 +11,11 @@ from support.processes import wait_until
 NOBODY = 65534
 
 
+def inviting_sockets(pid: int) -> set[str]:
+    """Those on which the secret is handed out. Links in shared memory open on others."""
+    return {name for name in abstract_sockets(pid) if name.startswith("\0mosaic/")}
+
+
 class OpenMpi(HandStartedTest):
     def mpirun(self, *words: Word) -> Process:
         process = self.spawn("mpirun.openmpi", "--allow-run-as-root", "--oversubscribe", "--mca", "oob_tcp_if_include",
@@ -29,7 +34,7 @@ class OpenMpi(HandStartedTest):
         for run in runs:
             for pid in self.await_round(run, self.nodes):
                 self.assertEqual([host for host, _ in listening_addresses(pid)], ["127.0.0.1"])
-                self.assertEqual(abstract_sockets(pid), set())
+                self.assertEqual(inviting_sockets(pid), set())
         self.open_gate()
         for run in runs:
             self.assertEqual(self.finish(run).stdout, f"visited {self.nodes} nodes\n")
@@ -66,7 +71,7 @@ class SlurmStep(HandStartedTest):
     @unittest.skipUnless(os.geteuid() == 0, "only root can act as another user")
     def test_another_user_can_neither_get_nor_give_the_secret(self) -> None:
         coordinator = self.start_task(0)
-        (name,) = wait_until(lambda: abstract_sockets(coordinator.pid), "node 0 listens")
+        (name,) = wait_until(lambda: inviting_sockets(coordinator.pid), "node 0 listens")
 
         def use_socket(user: int, statements: str) -> Process:
             return self.spawn(sys.executable, "-uc", f"import os, signal, socket; os.setuid({user}); name = {name!r}; "
