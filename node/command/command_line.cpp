@@ -112,7 +112,7 @@ CLI::Option& add_value(CLI::App& command, const std::string& name, const char* v
             try {
                 store(value);
             } catch (const BadValue& cause) {
-                throw UsageError(name + " '" + value + "': " + cause.what());
+                throw UsageError(std::string(name).append(" '").append(value).append("': ").append(cause.what()));
             }
         }
         return true;

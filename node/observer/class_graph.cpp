@@ -117,7 +117,9 @@ std::string format_class_list(const ClusterHeap& heap, const Retention& retentio
     const std::vector<Population> populations = count_by_vertex(heap, retention);
     std::vector<std::size_t> order(heap.classes().size());
     std::iota(order.begin(), order.end(), 0);
-    std::ranges::stable_sort(order, std::greater{}, [&](std::size_t index) { return populations[index].objects; });
+    std::ranges::sort(order, [&](std::size_t one, std::size_t other) {
+        return std::tie(populations[other].objects, one) < std::tie(populations[one].objects, other);
+    });
     std::string text = fmt::format("{:>13} {:>13}  {}\n", "ACTORS", "GARBAGE", "CLASS");
     for (const std::size_t index : order) {
         const auto& [actors, garbage] = populations[index];

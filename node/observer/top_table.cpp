@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <tuple>
 
 namespace mosaic::detail::observer {
 namespace {
@@ -128,7 +129,9 @@ struct Layout {
 std::vector<std::pair<std::string, ClassFigures>> largest_classes(const Figures& figures) {
     std::vector<std::pair<std::string, ClassFigures>> classes(figures.classes.begin(), figures.classes.end());
     std::erase_if(classes, [](const auto& each) { return each.second.actors == 0; });
-    std::ranges::stable_sort(classes, std::greater{}, [](const auto& each) { return each.second.bytes; });
+    std::ranges::sort(classes, [](const auto& one, const auto& other) {
+        return std::tie(other.second.bytes, one.first) < std::tie(one.second.bytes, other.first);
+    });
     return classes;
 }
 
@@ -168,7 +171,9 @@ TopTable lay_out_table(std::vector<NodeView> views, std::size_t width) {
     if (layout.class_width != 0) table.heading += "  LARGEST CLASSES";
 
     Activity total;
-    std::ranges::stable_sort(views, {}, [](const NodeView& view) { return view.node.value_or(max_nodes); });
+    std::ranges::sort(views, {}, [](const NodeView& view) {
+        return std::pair(view.node.value_or(max_nodes), std::string_view(view.address));
+    });
     for (const NodeView& view : views) {
         const std::string name = view.node ? std::to_string(*view.node) : "?";
         if (!view.latest) {
