@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 namespace mosaic::detail {
 
@@ -28,13 +29,13 @@ void Node::start(std::span<const char* const> arguments) {
 bool Node::step() {
     if (verdict) return false;
     const NodeScope scope(*this);
-    bool collecting = false;
+    const bool was_collecting = std::exchange(is_collecting_, false);
     if (!teardown.has_begun()) {
         if (congestion.any()) [[unlikely]]
             congestion.relax_stalled(host.now());
-        const bool methods_ran = run_methods() != 0;
+        const bool methods_ran = run_methods(was_collecting ? 1 : pace.undisturbed_runs) != 0;
         survey.step();
-        collecting = collector.step(methods_ran);
+        is_collecting_ = collector.step(methods_ran);
         placement.report();
         publish_gauges();
         interrupted.store(false, std::memory_order_relaxed);
@@ -43,14 +44,22 @@ bool Node::step() {
     }
     if (verdict) return false;
     const bool deciding = is_quiet() && termination.step();
-    return !verdict && (collecting || deciding || (collector.is_resting() ? reclaimer.has_work() : !is_idle()));
+    return !verdict && (is_collecting_ || deciding || (collector.is_resting() ? reclaimer.has_work() : !is_idle()));
 }
 
-std::size_t Node::run_methods() {
+std::size_t Node::run_methods(std::size_t most_runs) {
     const std::size_t allowed = std::min(pace.methods, collector.methods_allowed());
     if (allowed == 0) return 0;
-    if (timers.empty()) [[likely]]
-        return scheduler.run(allowed);
+    if (timers.empty()) [[likely]] {
+        // The first timer, growth of the heap and congestion all interrupt.
+        std::size_t count = scheduler.run(allowed);
+        for (std::size_t runs = 1; runs < most_runs && count == runs * pace.methods && !reclaimer.has_work() &&
+                                   !interrupted.load(std::memory_order_relaxed);
+             ++runs) {
+            count += scheduler.run(allowed);
+        }
+        return count;
+    }
 
     // Timers fire between runs, so runs are kept short in time, however long the methods are.
     constexpr Duration longest_run = std::chrono::microseconds(100);

@@ -146,11 +146,12 @@ public:
     std::weak_ptr<ArrivalWatch> arrival_watch;
 
 private:
-    std::size_t run_methods();
+    std::size_t run_methods(std::size_t most_runs);
     void publish_gauges() noexcept;
 
     /// How many methods run in a row while a timer is set.
     std::size_t timed_run_ = 1;
+    bool is_collecting_ = false;
 };
 
 /// Makes a node the one that this thread runs, for a scope.

@@ -31,6 +31,8 @@ struct NodeOptions {
 struct Pace {
     /// Methods between two scheduler points.
     std::size_t methods = 256;
+    /// So many runs of that length may go without a scheduler point, while there is nothing to collect.
+    std::size_t undisturbed_runs = 1;
     /// How long each kind of collector work goes on at a scheduler point.
     Duration step_time = std::chrono::microseconds(15);
     /// For tests: limits in the units of `Budget`.

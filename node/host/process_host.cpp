@@ -84,6 +84,8 @@ int ProcessHost::run(std::span<const char* const> arguments) {
 }
 
 int ProcessHost::run_alone(std::span<const char* const> arguments) {
+    // No link waits for its scheduler points.
+    node_.pace.undisturbed_runs = 8;
     node_.start(arguments);
     for (;;) {
         const bool busy = node_.step();
