@@ -57,12 +57,10 @@ void SignatureEmitter::emit_shared_members() {
 
 void SignatureEmitter::emit_signatures() {
     if (!actor_.is_interface) emit_creator();
-    out_.write_at(
-        home(),
-        names_.code(
-            "struct $methods_of_{0}{1} {{ $send_route $route; $methods_of_{0}(const $object& $id, "
-            "$integer $priority, bool $may_suspend) : $route($id, $priority, $may_suspend) {{}}",
-            actor_.name, base_clause(analysis_, index_)));
+    out_.write_at(home(),
+                  names_.code("struct $methods_of_{0}{1} {{ $send_route $route; $methods_of_{0}(const $object& $id, "
+                              "$integer $priority, bool $may_suspend) : $route($id, $priority, $may_suspend) {{}}",
+                              actor_.name, base_clause(analysis_, index_)));
     const auto& timed_sends = analysis_.expressions.timed_sends;
     if (!timed_sends.empty()) {
         out_.write(names_.code(" $delay $wait{{}}; auto& $timed($delay $given) {{ $wait = $given; return *this; }}"));
@@ -77,9 +75,10 @@ void SignatureEmitter::emit_signatures() {
         }
     }
     out_.write(" };");
-    out_.write_at(home(), names_.code("inline $methods_of_{0} {0}::$send($integer $priority, bool $may_suspend) const {{ return "
-                                      "{{*this, $priority, $may_suspend}}; }}\n",
-                                      actor_.name));
+    out_.write_at(
+        home(), names_.code("inline $methods_of_{0} {0}::$send($integer $priority, bool $may_suspend) const {{ return "
+                            "{{*this, $priority, $may_suspend}}; }}\n",
+                            actor_.name));
 }
 
 void SignatureEmitter::emit_creator() {

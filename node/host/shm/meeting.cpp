@@ -127,7 +127,8 @@ bool Offer::may_begin_with(std::span<const std::byte> bytes) noexcept {
 
 std::optional<Meeting> Offer::take_up(std::span<const std::byte, size> text, const asio::any_io_executor& executor) {
     // The limit holds for a memfd too, and passing it raises a signal that kills.
-    if (rlimit files{}; ::getrlimit(RLIMIT_FSIZE, &files) != 0 || files.rlim_cur < sizeof(RingPair)) return std::nullopt;
+    if (rlimit files{}; ::getrlimit(RLIMIT_FSIZE, &files) != 0 || files.rlim_cur < sizeof(RingPair))
+        return std::nullopt;
     Descriptor socket(new_unix_socket());
     const UnixSocket::endpoint address = address_in(text);
     if (::connect(socket.number(), address.data(), static_cast<socklen_t>(address.size())) != 0 ||
