@@ -2,21 +2,15 @@
 
 #include <string>
 
+#include "compiler/actor_context.hpp"
 #include "compiler/rewriter.hpp"
-#include "compiler/signature_emitter.hpp"
 
 namespace mosaic::detail::compiler {
 namespace {
 
-class ActorEmitter {
+class ActorEmitter : ActorContext {
 public:
-    ActorEmitter(const Analysis& analysis, Writer& out, ActorIndex index)
-        : analysis_(analysis),
-          tokens_(analysis.tokens),
-          names_(analysis.names),
-          out_(out),
-          index_(index),
-          actor_(analysis.file.actors[index]) {}
+    using ActorContext::ActorContext;
 
     void emit_body();
     void emit_layout();
@@ -25,28 +19,19 @@ public:
     void emit_interface_method(std::size_t place);
 
 private:
-    /// Where errors about the actor as a whole are reported.
-    [[nodiscard]] Offset home() const { return tokens_[actor_.tokens.begin].begin; }
     [[nodiscard]] std::string sender_of(const Actor& actor, const Handler& method) const {
         return names_.code("&$methods_of_{}::{}", actor.name, names_.sender(tokens_[method.name].text));
     }
-
-    const Analysis& analysis_;
-    const Tokens& tokens_;
-    const Names& names_;
-    Writer& out_;
-    ActorIndex index_;
-    const Actor& actor_;
 };
 
 void ActorEmitter::emit_body() {
-    out_.write_at(home(), names_.code("struct $actor_{}{} {{", actor_.name, base_clause(analysis_, index_)));
+    out_.write_at(home(), names_.code("struct $actor_{}{} {{", actor_.name, base_clause()));
     if (actor_.constructors.empty()) out_.write(names_.code(" $actor_{0}($birth, const ::{0}&) {{}}", actor_.name));
     for (const Handler& method : actor_.methods) {
         const std::string_view name = tokens_[method.name].text;
         if (!analysis_.is_coroutine(method) || names_.handler(index_, name) != name) continue;
         out_.write_at(tokens_[method.name].begin,
-                      refusing_function(names_, name, "a method that awaits cannot be called, only sent with '<-'"));
+                      refusing_function(name, "a method that awaits cannot be called, only sent with '<-'"));
     }
     Offset from = tokens_[actor_.body].end;
     for (const Member* member : analysis_.outlines[index_].shared_members) {

@@ -7,25 +7,6 @@
 
 namespace mosaic::detail::compiler {
 
-std::string base_clause(const Analysis& analysis, ActorIndex actor) {
-    if (analysis.outlines[actor].shared_members.empty()) return {};
-    return analysis.names.code(" : $shared_by_{}", analysis.file.actors[actor].name);
-}
-
-std::string refusing_function(const Names& names, std::string_view name, std::string_view message) {
-    return names.code(" template <class... $any> __attribute__((__unavailable__(\"{}\"))) void {}($any&&...) const;",
-                      message, name);
-}
-
-SignatureEmitter::SignatureEmitter(const Analysis& analysis, Writer& out, ActorIndex index)
-    : analysis_(analysis),
-      tokens_(analysis.tokens),
-      names_(analysis.names),
-      out_(out),
-      index_(index),
-      actor_(analysis.file.actors[index]),
-      outline_(analysis.outlines[index]) {}
-
 /// Clang takes `void([[` for the start of a lambda.
 TextRange SignatureEmitter::without_attributes(const Parameter& parameter) const {
     const auto [begin, end] = parameter.declaration;
@@ -60,7 +41,7 @@ void SignatureEmitter::emit_signatures() {
     out_.write_at(home(),
                   names_.code("struct $methods_of_{0}{1} {{ $send_route $route; $methods_of_{0}(const $object& $id, "
                               "$integer $priority, bool $may_suspend) : $route($id, $priority, $may_suspend) {{}}",
-                              actor_.name, base_clause(analysis_, index_)));
+                              actor_.name, base_clause()));
     const auto& timed_sends = analysis_.expressions.timed_sends;
     if (!timed_sends.empty()) {
         out_.write(names_.code(" $delay $wait{{}}; auto& $timed($delay $given) {{ $wait = $given; return *this; }}"));
@@ -89,7 +70,7 @@ void SignatureEmitter::emit_creator() {
                   names_.code("struct $creator_of_{0}{1} {{ $create_route<::{0}> $route; $creator_of_{0}(bool $placed, "
                               "$integer $node, $integer $priority, bool $by_load) : $route{{{{$placed, $node, "
                               "$priority, $by_load}}}} {{}}",
-                              actor_.name, base_clause(analysis_, index_)));
+                              actor_.name, base_clause()));
     emit_sendability_checks(parameters);
     out_.write(names_.code(" using $signature = void("));
     for (const Parameter& parameter : parameters) {
@@ -123,7 +104,7 @@ void SignatureEmitter::emit_sender(const Handler& method, Timing timing, std::si
     const std::string_view name = tokens_[method.name].text;
     const std::string sender = names_.sender(name, timing);
     if (timing != Timing::none && method.replies() != (timing == Timing::timeout)) {
-        out_.write_at(tokens_[method.name].begin, refusing_function(names_, sender, timing_complaint(name, timing)));
+        out_.write_at(tokens_[method.name].begin, refusing_function(sender, timing_complaint(name, timing)));
         return;
     }
     out_.write_at(tokens_[method.introducer].begin, method.replies() || timing != Timing::none ? "auto " : "void ");

@@ -8,17 +8,15 @@
 
 #include <cstddef>
 #include <string>
-#include <string_view>
 #include <vector>
 
-#include "compiler/analysis.hpp"
-#include "compiler/writer.hpp"
+#include "compiler/actor_context.hpp"
 
 namespace mosaic::detail::compiler {
 
-class SignatureEmitter {
+class SignatureEmitter : ActorContext {
 public:
-    SignatureEmitter(const Analysis& analysis, Writer& out, ActorIndex index);
+    using ActorContext::ActorContext;
 
     /// For an interface, it must follow the IDs of all actors.
     void emit_id();
@@ -26,7 +24,6 @@ public:
     void emit_signatures();
 
 private:
-    [[nodiscard]] Offset home() const { return tokens_[actor_.tokens.begin].begin; }
     [[nodiscard]] TextRange without_attributes(const Parameter& parameter) const;
 
     void emit_creator();
@@ -35,20 +32,6 @@ private:
     /// Returns the arguments that pass them on, each after a comma.
     std::string emit_parameters(const std::vector<Parameter>& parameters);
     void emit_value_parameter(const Parameter& parameter);
-
-    const Analysis& analysis_;
-    const Tokens& tokens_;
-    const Names& names_;
-    Writer& out_;
-    ActorIndex index_;
-    const Actor& actor_;
-    const Outline& outline_;
 };
-
-/// What makes an actor's shared members visible in a struct, if it has any.
-std::string base_clause(const Analysis& analysis, ActorIndex actor);
-
-/// Declares a member function that it is an error to call, for the sake of the message.
-std::string refusing_function(const Names& names, std::string_view name, std::string_view message);
 
 }  // namespace mosaic::detail::compiler

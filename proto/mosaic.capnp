@@ -15,6 +15,8 @@
 # options and the other's address, and nothing on the wire can change that. TLS authenticates both ends, by certificates
 # or by an external PSK with the identity "mosaic": HMAC-SHA256, keyed with the secret, of "mosaic tls psk". The frames
 # are the same either way. An acceptor that wants the other kind of stream answers with a plain `refusal`.
+# Within a host the dialer may first offer shared memory, which then carries the frames in plain, unless either end
+# wants TLS on loopback too. node/host/shm/meeting.hpp specifies the offer.
 #
 # Objects and names
 # -----------------
@@ -88,8 +90,9 @@ struct Frame {
     hello @1 :Hello;
     challenge @2 :Data;   # The acceptor's 32 random bytes.
     proof @3 :Data;       # HMAC-SHA256, keyed with the secret, of "dialer", the hello and the challenge.
-    # On a link that is plain because it is loopback, it also covers both ends' addresses, so it cannot be relayed.
                           # Nodes that have certificates may do without a secret, and then the key is empty.
+                          # On a link that is plain because it is loopback, it also covers both ends' addresses, so
+                          # it cannot be relayed.
     welcome @4 :Welcome;
     refusal @5 :Text;     # Why the sender is closing the link, at any stage.
 

@@ -1,7 +1,5 @@
 #include "runtime/node.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <utility>
 
@@ -33,7 +31,8 @@ bool Node::step() {
     if (!teardown.has_begun()) {
         if (congestion.any()) [[unlikely]]
             congestion.relax_stalled(host.now());
-        const bool methods_ran = run_methods(was_collecting ? 1 : pace.undisturbed_runs) != 0;
+        const bool is_disturbed = was_collecting || congestion.any() || survey.has_work();
+        const bool methods_ran = run_methods(is_disturbed ? 1 : pace.undisturbed_runs) != 0;
         survey.step();
         is_collecting_ = collector.step(methods_ran);
         placement.report();
@@ -51,7 +50,7 @@ std::size_t Node::run_methods(std::size_t most_runs) {
     const std::size_t allowed = std::min(pace.methods, collector.methods_allowed());
     if (allowed == 0) return 0;
     if (timers.empty()) [[likely]] {
-        // The first timer, growth of the heap and congestion all interrupt.
+        // The first timer, growth of the heap and the onset of congestion all interrupt.
         std::size_t count = scheduler.run(allowed);
         for (std::size_t runs = 1; runs < most_runs && count == runs * pace.methods && !reclaimer.has_work() &&
                                    !interrupted.load(std::memory_order_relaxed);

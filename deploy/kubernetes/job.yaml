@@ -36,7 +36,7 @@ spec:
         - name: node
           image: queens
           imagePullPolicy: IfNotPresent
-          command: [/usr/local/bin/program]
+          command: [/usr/bin/tini, "--", /usr/local/bin/program]
           args: ["10"]
           env:
             - name: MOSAIC_NODES

@@ -22,4 +22,7 @@ first_host=$(scontrol show hostnames "$SLURM_JOB_NODELIST" | sed -n 1p)
 MOSAIC_COORDINATOR=$first_host:$((20000 + SLURM_JOB_ID % 10000))
 
 export MOSAIC_SECRET_FILE MOSAIC_COORDINATOR
-srun "$@"
+# These would take precedence over Slurm's ranks.
+unset MOSAIC_NODE MOSAIC_NODES
+# Or an --export of sbatch would apply to the tasks too.
+srun --export=ALL "$@"

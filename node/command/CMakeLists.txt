@@ -7,7 +7,7 @@ add_library(mosaic_command STATIC
 target_link_libraries(mosaic_command PUBLIC mosaic_settings fmt::fmt PRIVATE mosaic_channel OpenSSL::Crypto Threads::Threads)
 set_target_properties(mosaic_command PROPERTIES UNITY_BUILD ${MOSAIC_UNITY} UNITY_BUILD_BATCH_SIZE 0)
 
-add_executable(mosaic builder.cpp command_line.cpp main.cpp ${CMAKE_CURRENT_BINARY_DIR}/toolchain.cpp)
+add_executable(mosaic builder.cpp command_line.cpp compilers.cpp main.cpp ${CMAKE_CURRENT_BINARY_DIR}/toolchain.cpp)
 target_link_libraries(mosaic PRIVATE mosaic_command mosaic_compiler mosaic_observer CLI11::CLI11)
 target_compile_definitions(mosaic PRIVATE MOSAIC_VERSION="${PROJECT_VERSION}")
 set_target_properties(mosaic PROPERTIES UNITY_BUILD ${MOSAIC_UNITY})

@@ -10,6 +10,7 @@
 
 #include "compiler/cpp_messages.hpp"
 #include "compiler/translate.hpp"
+#include "node/command/compilers.hpp"
 #include "node/command/depfile.hpp"
 #include "node/command/libraries.hpp"
 #include "node/command/process.hpp"
@@ -21,79 +22,6 @@ namespace mosaic::detail::command {
 namespace {
 
 namespace fs = std::filesystem;
-
-/// The variables through which GCC, Clang or the linker can be led to make another binary from the same command.
-constexpr std::array compiler_variables = {
-    "CPATH",         "CPLUS_INCLUDE_PATH", "LIBRARY_PATH",      "LD_RUN_PATH",
-    "COMPILER_PATH", "GCC_EXEC_PREFIX",    "SOURCE_DATE_EPOCH", "C_INCLUDE_PATH"};
-
-std::vector<std::string> split(std::string_view text, char separator) {
-    std::vector<std::string> words;
-    while (!text.empty()) {
-        const std::string_view word = text.substr(0, text.find(separator));
-        if (!word.empty()) words.emplace_back(word);
-        text.remove_prefix(std::min(word.size() + 1, text.size()));
-    }
-    return words;
-}
-
-/// An empty entry of a search path stands for the current folder.
-bool has_relative_entry(std::string_view search_path) {
-    if (search_path.empty()) return false;
-    const auto absolute_entries =
-        std::ranges::count_if(split(search_path, ':'), [](const std::string& entry) { return entry.starts_with('/'); });
-    return absolute_entries != std::ranges::count(search_path, ':') + 1;
-}
-
-template <class Item, class Items>
-void append(std::vector<Item>& list, const Items& items) {
-    list.insert(list.end(), items.begin(), items.end());
-}
-
-std::optional<fs::path> find_executable(const std::string& name) {
-    const auto usable = [](const fs::path& file) { return ::access(file.c_str(), X_OK) == 0 && !is_directory(file); };
-    if (name.find('/') != std::string::npos) return usable(name) ? std::optional(fs::absolute(name)) : std::nullopt;
-    for (const fs::path folder : split(variable_value("PATH").value_or("/usr/bin:/bin"), ':')) {
-        if (usable(folder / name)) return fs::absolute(folder / name);
-    }
-    return std::nullopt;
-}
-
-/// `given` may hold several words, as in "ccache g++". The first comes back as an absolute path.
-std::vector<std::string> compiler_command(const std::string& given, const char* language, const char* variable) {
-    std::vector<std::string> words = find_executable(given) ? std::vector{given} : split(given, ' ');
-    const std::optional<fs::path> executable = words.empty() ? std::nullopt : find_executable(words.front());
-    if (!executable)
-        throw UsageError(fmt::format("cannot find the {} compiler '{}'; set {} to one", language, given, variable));
-    words.front() = *executable;
-    return words;
-}
-
-/// Empty if no file needs one.
-std::vector<std::string> c_compiler_command(const BuildOptions& options, const std::vector<std::string>& cpp_compiler) {
-    if (std::ranges::count(options.extra_files, FileKind::c_source, kind_of) == 0) return {};
-    const std::optional<std::string> given = variable_value("CC");
-    return given ? compiler_command(*given, "C", "CC") : cpp_compiler;
-}
-
-/// A header that appeared in an earlier folder of the search path would take the place of one that was included.
-/// `folders` are those that are searched before any that a variable names.
-std::vector<fs::path> shadowing_paths(std::vector<fs::path> folders, const std::vector<fs::path>& headers) {
-    for (const char* const name : {"CPATH", "CPLUS_INCLUDE_PATH", "C_INCLUDE_PATH"}) {
-        append(folders, split(variable_value(name).value_or(""), ':'));
-    }
-    append(folders, std::array{"/usr/local/include", "/usr/include"});
-    std::vector<fs::path> paths;
-    for (const fs::path& header : headers) {
-        for (std::size_t found_in = 1; found_in < folders.size(); ++found_in) {
-            const fs::path name = header.lexically_relative(folders[found_in]);
-            // The standard library's own headers are included from folders deeper than these.
-            if (name.empty() || *name.begin() == ".." || *name.begin() == "c++") continue;
-            for (const fs::path& earlier : std::span(folders).first(found_in)) paths.push_back(earlier / name);
-        }
-    }
-    return paths;
-}
 
 /// The files of a build lie beside its binary.
 fs::path beside(const fs::path& binary, std::string_view suffix) { return fs::path(binary).concat(suffix); }

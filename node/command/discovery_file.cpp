@@ -14,7 +14,7 @@
 #include <system_error>
 #include <tuple>
 
-#include "node/host/inspection/sockets.hpp"
+#include "node/host/sockets.hpp"
 #include "node/settings/values.hpp"
 
 namespace mosaic::detail::command {

@@ -3,7 +3,6 @@
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <poll.h>
-#include <sys/resource.h>
 #include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -22,7 +21,7 @@
 #include "node/command/rendezvous.hpp"
 #include "node/command/run_record.hpp"
 #include "node/command/verdict.hpp"
-#include "node/host/inspection/sockets.hpp"
+#include "node/host/sockets.hpp"
 #include "node/settings/options.hpp"
 
 namespace mosaic::detail::command {
@@ -41,16 +40,6 @@ constexpr std::chrono::milliseconds grace_after_failure = 10s;
 /// and not the time, in case it is suspended along with the nodes.
 constexpr std::chrono::milliseconds straggler_check_interval = 1s;
 constexpr int straggler_checks_allowed = 10;
-
-/// The launcher holds a pipe for each node, and a node up to two links for each peer.
-void raise_descriptor_limit(int nodes) {
-    constexpr rlim_t for_the_program = 1000;
-    const rlim_t wanted = (2 * static_cast<rlim_t>(nodes)) + for_the_program;
-    rlimit limit{};
-    if (::getrlimit(RLIMIT_NOFILE, &limit) < 0 || limit.rlim_cur >= wanted) return;
-    limit.rlim_cur = std::min(wanted, limit.rlim_max);
-    ::setrlimit(RLIMIT_NOFILE, &limit);
-}
 
 bool same_file(int left, int right) {
     struct stat one{};
@@ -136,9 +125,7 @@ Launch::Launch(const Invocation& program, const LaunchPlan& plan)
     }
     if (plan.nodes == 1) {
         Invocation invocation = program;
-        const int secret = rendezvous->secret().number();
-        invocation.environment[variable::secret_file] = fmt::format("/proc/self/fd/{}", secret);
-        invocation.kept_descriptors.push_back(secret);
+        rendezvous->share_secret(invocation);
         start_node(0, std::move(invocation));
     } else {
         start_cluster(program, *rendezvous);

@@ -1,48 +1,43 @@
 #include "node/command/rendezvous.hpp"
 
-#include <fmt/format.h>
-#include <netinet/in.h>
+#include <fmt/core.h>
 #include <sys/mman.h>
-#include <sys/socket.h>
-#include <unistd.h>
 
-#include <array>
-
+#include "node/host/secret_file.hpp"
+#include "node/host/sockets.hpp"
 #include "node/settings/options.hpp"
 
 namespace mosaic::detail::command {
 namespace {
 
-constexpr std::size_t secret_bytes = 32;
+constexpr const char* rendezvous_host = "127.0.0.1";
 
-Descriptor make_secret() {
+Descriptor make_secret_file() {
     constexpr std::string_view action = "make the cluster's secret";
-    std::array<unsigned char, secret_bytes> secret{};
-    checked(::getentropy(secret.data(), secret.size()), action);
     Descriptor file(checked(::memfd_create("mosaic-secret", MFD_CLOEXEC), action));
-    if (!write_all(file.number(), fmt::format("{:02x}", fmt::join(secret, "")))) throw_errno(action);
+    if (!write_all(file.number(), new_secret())) throw_errno(action);
     return file;
+}
+
+Descriptor open_listener() try { return listen_at({rendezvous_host, 0}); } catch (const std::system_error& error) {
+    throw std::system_error(error.code(), fmt::format("cannot listen on {}", rendezvous_host));
 }
 
 }  // namespace
 
-Rendezvous::Rendezvous() : secret_(make_secret()) {
-    constexpr std::string_view action = "listen on 127.0.0.1";
-    listener_ = Descriptor(checked(::socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0), action));
-    sockaddr_in address{};
-    address.sin_family = AF_INET;
-    address.sin_addr.s_addr = htonl(INADDR_LOOPBACK);
-    socklen_t length = sizeof address;
-    checked(::bind(listener_.number(), reinterpret_cast<const sockaddr*>(&address), length), action);
-    checked(::listen(listener_.number(), max_nodes), action);
-    checked(::getsockname(listener_.number(), reinterpret_cast<sockaddr*>(&address), &length), action);
-    address_ = fmt::format("127.0.0.1:{}", ntohs(address.sin_port));
+Rendezvous::Rendezvous()
+    : listener_(open_listener()),
+      address_(format_address({rendezvous_host, port_of(listener_)})),
+      secret_(make_secret_file()) {}
+
+void Rendezvous::share_secret(Invocation& invocation) const {
+    invocation.environment[variable::secret_file] = fmt::format("/proc/self/fd/{}", secret_.number());
+    invocation.kept_descriptors.push_back(secret_.number());
 }
 
 void Rendezvous::introduce(int node, Invocation& invocation) const {
     invocation.environment[variable::coordinator] = address_;
-    invocation.environment[variable::secret_file] = fmt::format("/proc/self/fd/{}", secret_.number());
-    invocation.kept_descriptors.push_back(secret_.number());
+    share_secret(invocation);
     if (node != 0) return;
     invocation.environment[variable::listener_descriptor] = std::to_string(listener_.number());
     invocation.kept_descriptors.push_back(listener_.number());

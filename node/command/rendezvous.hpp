@@ -14,6 +14,8 @@ public:
 
     /// Adds to a node's invocation the variables and descriptors that lead it to the others.
     void introduce(int node, Invocation& invocation) const;
+    /// All that a lone node needs, for its inspection port.
+    void share_secret(Invocation& invocation) const;
 
     [[nodiscard]] const Descriptor& secret() const noexcept { return secret_; }
 

@@ -2,7 +2,7 @@ find_package(prometheus-cpp REQUIRED)
 find_path(ASIO_INCLUDE_DIR asio.hpp REQUIRED)
 
 # What the `mosaic` command shares with a node, to be the other end of an inspection.
-add_library(mosaic_channel OBJECT inspection/channel.cpp inspection/sockets.cpp secret_file.cpp tls_context.cpp
+add_library(mosaic_channel OBJECT inspection/channel.cpp sockets.cpp secret_file.cpp tls_context.cpp
                                   tls_session.cpp)
 target_link_libraries(mosaic_channel PUBLIC mosaic_settings fmt::fmt OpenSSL::SSL)
 set_target_properties(mosaic_channel PROPERTIES UNITY_BUILD ${MOSAIC_UNITY})
@@ -20,12 +20,14 @@ add_library(mosaic_host STATIC
     local_launch.cpp
     lone_sleep.cpp
     metrics.cpp
+    metrics_server.cpp
     process_host.cpp
     shm/meeting.cpp
     shm/shared_link.cpp
     simulated_run.cpp
     stand_in.cpp
     stats_file.cpp
+    tcp_dial.cpp
     tcp_transport.cpp
     tcp_wire.cpp
     $<TARGET_OBJECTS:mosaic_channel>)

@@ -6,6 +6,7 @@
 #include <string>
 #include <utility>
 
+#include "node/host/descriptor.hpp"
 #include "node/host/secret_file.hpp"
 #include "node/mesh/addresses.hpp"
 
@@ -23,13 +24,15 @@ constexpr Duration yield_interval = 5us;
 constexpr Duration longest_delivery = 500us;
 constexpr Duration longest_sleep = 1h;
 
-std::size_t usable_cores() {
+std::size_t usable_cores(const Settings& settings) {
+    // An engine binds each rank to a core of its own, so one rank's mask says nothing of how many all have.
+    if (settings.engine_size) return static_cast<std::size_t>(sysconf(_SC_NPROCESSORS_CONF));
     cpu_set_t cores;
     return sched_getaffinity(0, sizeof cores, &cores) == 0 ? static_cast<std::size_t>(CPU_COUNT(&cores)) : 1;
 }
 
-Invitation invitation_for(const Settings& settings) {
-    if (settings.local_launch) return obtain_local_invitation(*settings.local_launch, settings);
+Invitation invitation_for(const Settings& settings, std::span<const char* const> arguments) {
+    if (settings.local_launch) return obtain_local_invitation(settings, arguments);
     return {.coordinator = settings.coordinator,
             .secret = settings.secret_file.empty() ? std::string() : read_secret(settings.secret_file)};
 }
@@ -49,20 +52,22 @@ Place listening_place(const Settings& settings, const Endpoint& coordinator) {
 
 }  // namespace
 
-ClusterLoop::ClusterLoop(Node& node, const Settings& settings, AbruptEnd abrupt_end)
-    : ClusterLoop(node, settings, std::move(abrupt_end), invitation_for(settings)) {}
+ClusterLoop::ClusterLoop(Node& node, const Settings& settings, std::span<const char* const> arguments,
+                         AbruptEnd abrupt_end)
+    : ClusterLoop(node, settings, std::move(abrupt_end), invitation_for(settings, arguments)) {}
 
 ClusterLoop::ClusterLoop(Node& node, const Settings& settings, AbruptEnd abrupt_end, const Invitation& invitation)
     : node_(node),
       abrupt_end_(std::move(abrupt_end)),
-      cores_(usable_cores()),
+      cores_(usable_cores(settings)),
       tls_(settings.tls, settings.certificates, invitation.secret),
       transport_(listening_place(settings, invitation.coordinator),
                  settings.node == 0 ? settings.listener_descriptor : std::nullopt, tls_, settings.shares_memory),
       member_(node, transport_, {invitation.coordinator.host, invitation.coordinator.port, 0}, invitation.secret,
               settings.node_timeout, {.timeout = settings.join_timeout, .advertised = settings.advertised}) {
+    raise_descriptor_limit(settings.nodes);
     if (settings.local_launch && settings.node == 0) {
-        inviter_.emplace(*settings.local_launch, transport_.listening_port(), invitation.secret);
+        inviter_.emplace(*settings.local_launch, transport_.listening_port(), invitation);
     }
 }
 

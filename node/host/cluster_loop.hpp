@@ -23,7 +23,7 @@ public:
     using AbruptEnd = std::function<void(int status)>;
 
     /// Throws `UsageError` for the secret or certificates, and `std::runtime_error` if it cannot listen or find node 0.
-    ClusterLoop(Node& node, const Settings& settings, AbruptEnd abrupt_end);
+    ClusterLoop(Node& node, const Settings& settings, std::span<const char* const> arguments, AbruptEnd abrupt_end);
 
     /// Waits for all nodes to join, and returns whether they did.
     bool form();

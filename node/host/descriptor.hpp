@@ -1,7 +1,10 @@
 #pragma once
 
+#include <fcntl.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <utility>
 
 namespace mosaic::detail {
@@ -28,5 +31,18 @@ public:
 private:
     int number_ = -1;
 };
+
+/// A process that a method starts must not keep a link or a port open after its node has died.
+inline void close_on_exec(int descriptor) { ::fcntl(descriptor, F_SETFD, FD_CLOEXEC); }
+
+/// For a process that holds up to two descriptors for each node, and has a thousand left for all else.
+inline void raise_descriptor_limit(int nodes) {
+    constexpr rlim_t for_all_else = 1000;
+    const rlim_t wanted = (2 * static_cast<rlim_t>(nodes)) + for_all_else;
+    rlimit limit{};
+    if (::getrlimit(RLIMIT_NOFILE, &limit) < 0 || limit.rlim_cur >= wanted) return;
+    limit.rlim_cur = std::min(wanted, limit.rlim_max);
+    ::setrlimit(RLIMIT_NOFILE, &limit);
+}
 
 }  // namespace mosaic::detail

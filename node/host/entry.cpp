@@ -55,15 +55,15 @@ int run_program(const Program& program, int argc, char** argv) {
     // Static, so that a leak checker still finds it at the end.
     static ProcessHost* host = nullptr;
     try {
-        host = new ProcessHost(program, process_settings());
+        const std::span<const char* const> words(argv, static_cast<std::size_t>(argc));
+        host = new ProcessHost(program, process_settings(), words.subspan(words.empty() ? 0 : 1));
     } catch (const UsageError& error) {
         return fail_to_start(error, status_usage);
     } catch (const std::runtime_error& error) {
         return fail_to_start(error, status_cluster);
     }
     try {
-        const std::span<const char* const> words(argv, static_cast<std::size_t>(argc));
-        return host->run(words.subspan(words.empty() ? 0 : 1));
+        return host->run();
     } catch (const std::bad_alloc&) {
         static_cast<void>(std::fprintf(stderr, "mosaic: node %d is out of memory\n", process_settings().node));
         std::_Exit(status_failure);

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
-#include <array>
 #include <asio/io_context.hpp>
 #include <asio/local/stream_protocol.hpp>
 #include <asio/read.hpp>
@@ -11,11 +10,12 @@
 #include <chrono>
 #include <functional>
 #include <optional>
+#include <sstream>
 #include <stdexcept>
 #include <system_error>
 
 #include "node/host/own_user.hpp"
-#include "node/settings/values.hpp"
+#include "node/host/secret_file.hpp"
 #include "runtime/background_thread.hpp"
 
 namespace mosaic::detail {
@@ -31,12 +31,10 @@ Local::endpoint meeting_point(const std::string& launch) {
     return {'\0' + fmt::format("mosaic/{}/{:x}", ::geteuid(), std::hash<std::string>{}(launch))};
 }
 
-std::string new_secret() {
-    std::array<unsigned char, 32> bytes{};
-    if (::getentropy(bytes.data(), bytes.size()) != 0) {
-        throw std::system_error(errno, std::generic_category(), "cannot make the cluster's secret");
-    }
-    return fmt::format("{:02x}", fmt::join(bytes, ""));
+std::size_t digest_of(std::span<const char* const> arguments) {
+    std::string joined;
+    for (const char* const argument : arguments) joined.append(argument).push_back('\0');
+    return std::hash<std::string>{}(joined);
 }
 
 /// Nothing if node 0 does not answer yet.
@@ -52,10 +50,10 @@ std::optional<Invitation> ask_for_invitation(const std::string& launch) {
             throw std::runtime_error("another user holds this launch's socket; set MOSAIC_COORDINATOR");
         }
         asio::async_read(socket, asio::dynamic_buffer(text), [&](std::error_code end, std::size_t) {
-            const std::size_t space = text.find(' ');
-            if (end != asio::error::eof || space == std::string::npos) return;
-            invitation = {.coordinator = {.host = invited_host, .port = parse_port(text.substr(0, space))},
-                          .secret = text.substr(space + 1)};
+            std::istringstream words(text);
+            Invitation given{.coordinator = {.host = invited_host}, .secret = {}};
+            words >> given.coordinator.port >> given.secret >> given.arguments_digest;
+            if (end == asio::error::eof && words) invitation = std::move(given);
         });
     });
     io.run_for(longest_answer);
@@ -64,14 +62,19 @@ std::optional<Invitation> ask_for_invitation(const std::string& launch) {
 
 }  // namespace
 
-Invitation obtain_local_invitation(const std::string& launch, const Settings& settings) {
-    if (settings.node == 0) return {.coordinator = {.host = invited_host, .port = 0}, .secret = new_secret()};
+Invitation obtain_local_invitation(const Settings& settings, std::span<const char* const> arguments) {
+    const std::size_t digest = digest_of(arguments);
+    if (settings.node == 0) return {{.host = invited_host, .port = 0}, new_secret(), digest};
     const auto start = std::chrono::steady_clock::now();
     while (std::chrono::steady_clock::now() - start < settings.join_timeout) {
-        if (std::optional<Invitation> invitation = ask_for_invitation(launch)) return *invitation;
+        if (const std::optional<Invitation> invitation = ask_for_invitation(*settings.local_launch)) {
+            // Only node 0's reach `main`, so these are most likely separate tasks, whose work would be dropped.
+            if (arguments.empty() || invitation->arguments_digest == digest) return *invitation;
+            throw UsageError("its arguments differ from node 0's; " + advice_on_running_alone(settings));
+        }
         std::this_thread::sleep_for(asking_interval);
     }
-    throw std::runtime_error("the cluster cannot form: node 0 never came");
+    throw std::runtime_error("the cluster cannot form: node 0 never came; " + advice_on_running_alone(settings));
 }
 
 struct Inviter::Listener {
@@ -93,7 +96,7 @@ struct Inviter::Listener {
     }
 };
 
-Inviter::Inviter(const std::string& launch, std::uint16_t port, const std::string& secret)
+Inviter::Inviter(const std::string& launch, std::uint16_t port, const Invitation& invitation)
     : listener_(std::make_unique<Listener>()) {
     try {
         listener_->acceptor = Local::acceptor(listener_->io, meeting_point(launch));
@@ -101,7 +104,7 @@ Inviter::Inviter(const std::string& launch, std::uint16_t port, const std::strin
         throw std::runtime_error(
             fmt::format("cannot listen on this launch's socket: {}; set MOSAIC_COORDINATOR", error.code().message()));
     }
-    listener_->text = fmt::format("{} {}", port, secret);
+    listener_->text = fmt::format("{} {} {}", port, invitation.secret, invitation.arguments_digest);
     listener_->invite_next();
     thread_ = start_background_thread([this] { listener_->io.run(); });
 }

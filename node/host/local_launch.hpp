@@ -7,6 +7,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <span>
 #include <string>
 #include <thread>
 
@@ -18,17 +19,19 @@ namespace mosaic::detail {
 struct Invitation {
     Endpoint coordinator;
     std::string secret;
+    /// Of node 0's arguments, in a local launch.
+    std::size_t arguments_digest = 0;
 };
 
 /// Node 0 makes a new one, for any free loopback port. The others wait for node 0's.
-/// Throws `std::runtime_error` with the cause.
-Invitation obtain_local_invitation(const std::string& launch, const Settings& settings);
+/// Throws `UsageError` if this rank has other arguments, or `std::runtime_error` with the cause.
+Invitation obtain_local_invitation(const Settings& settings, std::span<const char* const> arguments);
 
 /// Hands node 0's invitation to the other ranks, for as long as it lives.
 class Inviter {
 public:
     /// Throws `std::runtime_error` with the cause.
-    Inviter(const std::string& launch, std::uint16_t port, const std::string& secret);
+    Inviter(const std::string& launch, std::uint16_t port, const Invitation& invitation);
     Inviter(const Inviter&) = delete;
     Inviter& operator=(const Inviter&) = delete;
     ~Inviter();

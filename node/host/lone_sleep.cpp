@@ -4,7 +4,6 @@
 #include <sys/eventfd.h>
 
 #include <algorithm>
-#include <array>
 #include <cerrno>
 #include <system_error>
 
@@ -14,18 +13,16 @@ LoneSleep::LoneSleep() : alarm_(eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)) {
     if (!alarm_) throw std::system_error(errno, std::generic_category(), "eventfd");
 }
 
-bool LoneSleep::until(Instant deadline, int watched) {
+void LoneSleep::until(Instant deadline) {
     using namespace std::chrono_literals;
     // The kernel lets `ppoll` be late by a thousandth of its timeout, so a long sleep is taken in parts.
     const Duration left = deadline - std::chrono::steady_clock::now();
-    if (left <= 0s) return false;
+    if (left <= 0s) return;
     const Duration nap = std::min<Duration>(left > 50ms ? left - (left / 128) : left, 1h);
     const timespec timeout{nap / 1s, (nap % 1s).count()};
-    std::array<pollfd, 2> events{{{alarm_.number(), POLLIN, 0}, {watched, POLLIN, 0}}};
-    ppoll(events.data(), events.size(), &timeout, nullptr);
+    pollfd alarm{alarm_.number(), POLLIN, 0};
     eventfd_t rings = 0;
-    if (events[0].revents != 0) eventfd_read(alarm_.number(), &rings);
-    return events[1].revents != 0;
+    if (ppoll(&alarm, 1, &timeout, nullptr) > 0) eventfd_read(alarm_.number(), &rings);
 }
 
 void LoneSleep::wake() noexcept { eventfd_write(alarm_.number(), 1); }

@@ -11,9 +11,8 @@ public:
     /// Throws `std::system_error`.
     LoneSleep();
 
-    /// Returns at the deadline, on a signal, when woken, or when `watched` is readable, which is what it returns.
-    /// `watched` may be -1.
-    bool until(Instant deadline, int watched);
+    /// Returns at the deadline, on a signal, or when woken.
+    void until(Instant deadline);
 
     /// Ends the sleep under way, or else the next. Any thread may call it.
     void wake() noexcept;

@@ -1,18 +1,12 @@
 #include "node/host/metrics.hpp"
 
-#include <fmt/core.h>
-#include <prometheus/collectable.h>
-#include <prometheus/exposer.h>
-#include <prometheus/metric_family.h>
 #include <prometheus/text_serializer.h>
 
 #include <array>
 #include <limits>
-#include <stdexcept>
 #include <utility>
 #include <vector>
 
-#include "node/host/inspection/sockets.hpp"
 #include "runtime/memory/slot_space.hpp"
 
 namespace mosaic::detail {
@@ -203,22 +197,6 @@ std::vector<MetricFamily> collect(const Program& program, std::span<const NodeFi
     return families;
 }
 
-class LiveFigures final : public prometheus::Collectable {
-public:
-    LiveFigures(const Program& program, NodeId node, std::function<StatSnapshot()> take_snapshot)
-        : program_(program), node_(node), take_snapshot_(std::move(take_snapshot)) {}
-
-    [[nodiscard]] std::vector<MetricFamily> Collect() const override {
-        const StatSnapshot figures = take_snapshot_();
-        return collect(program_, std::array{NodeFigures{node_, &figures}});
-    }
-
-private:
-    const Program& program_;
-    NodeId node_;
-    std::function<StatSnapshot()> take_snapshot_;
-};
-
 }  // namespace
 
 std::string format_metrics(const Program& program, std::span<const std::optional<StatSnapshot>> nodes) {
@@ -229,29 +207,12 @@ std::string format_metrics(const Program& program, std::span<const std::optional
     return prometheus::TextSerializer().Serialize(collect(program, known));
 }
 
+std::vector<MetricFamily> metrics_of(const Program& program, NodeId node, const StatSnapshot& figures) {
+    return collect(program, std::array{NodeFigures{node, &figures}});
+}
+
 std::string format_metrics(const Program& program, NodeId node, const StatSnapshot& figures) {
-    return prometheus::TextSerializer().Serialize(collect(program, std::array{NodeFigures{node, &figures}}));
+    return prometheus::TextSerializer().Serialize(metrics_of(program, node, figures));
 }
-
-struct MetricsServer::Server {
-    std::shared_ptr<prometheus::Collectable> figures;
-    prometheus::Exposer exposer;
-};
-
-MetricsServer::MetricsServer(const std::string& host, std::uint16_t port, const Program& program, NodeId node,
-                             std::function<StatSnapshot()> take_snapshot) {
-    const std::string address = format_address({host, port});
-    try {
-        // NOLINTNEXTLINE(modernize-make-unique): an Exposer can be neither copied nor moved into place.
-        server_.reset(new Server{std::make_shared<LiveFigures>(program, node, std::move(take_snapshot)),
-                                 prometheus::Exposer(address)});
-    } catch (const std::runtime_error&) {
-        throw std::runtime_error(
-            fmt::format("cannot serve metrics on {}: the port is in use, or the address is not this host's", address));
-    }
-    server_->exposer.RegisterCollectable(server_->figures);
-}
-
-MetricsServer::~MetricsServer() = default;
 
 }  // namespace mosaic::detail

@@ -1,11 +1,11 @@
 #pragma once
 
-#include <cstdint>
-#include <functional>
-#include <memory>
+#include <prometheus/metric_family.h>
+
 #include <optional>
 #include <span>
 #include <string>
+#include <vector>
 
 #include <mosaic/detail/name.hpp>
 #include <mosaic/detail/program.hpp>
@@ -19,20 +19,6 @@ std::string format_metrics(const Program& program, std::span<const std::optional
 /// The same for one node.
 std::string format_metrics(const Program& program, NodeId node, const StatSnapshot& figures);
 
-/// Serves `/metrics` from a thread of its own. Destroying it takes seconds, so a process that is about to exit leaves
-/// it be.
-class MetricsServer {
-public:
-    /// Throws `std::runtime_error` if it cannot listen.
-    MetricsServer(const std::string& host, std::uint16_t port, const Program& program, NodeId node,
-                  std::function<StatSnapshot()> take_snapshot);
-    MetricsServer(const MetricsServer&) = delete;
-    MetricsServer& operator=(const MetricsServer&) = delete;
-    ~MetricsServer();
-
-private:
-    struct Server;
-    std::unique_ptr<Server> server_;
-};
+std::vector<prometheus::MetricFamily> metrics_of(const Program& program, NodeId node, const StatSnapshot& figures);
 
 }  // namespace mosaic::detail

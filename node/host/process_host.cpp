@@ -1,7 +1,5 @@
 #include "node/host/process_host.hpp"
 
-#include <fcntl.h>
-#include <fmt/core.h>
 #include <malloc.h>
 #include <unistd.h>
 
@@ -36,17 +34,18 @@ void announce(const Settings& settings, Announcement announcement) {
     while (write(*settings.launcher_descriptor, &announcement, 1) < 0 && errno == EINTR) continue;
 }
 
-ProcessHost::ProcessHost(const Program& program, Settings settings)
-    : settings_(std::move(settings)), node_(program, options_from(settings_), *this) {
+ProcessHost::ProcessHost(const Program& program, Settings settings, std::span<const char* const> arguments)
+    : settings_(std::move(settings)), arguments_(arguments), node_(program, options_from(settings_), *this) {
     keep_freed_memory();
-    if (settings_.launcher_descriptor) fcntl(*settings_.launcher_descriptor, F_SETFD, FD_CLOEXEC);
+    if (settings_.launcher_descriptor) close_on_exec(*settings_.launcher_descriptor);
     if (settings_.stats_file && settings_.node == 0) stats_file_.emplace(*settings_.stats_file);
     // Before any other socket can have the number of one that was not inherited.
     if (InspectionServer::is_wanted(settings_)) {
         inspection_.emplace(settings_, node_, errands_,
                             [this] { return format_metrics(node_.program, node_.options.id, current_figures()); });
     }
-    if (settings_.nodes > 1) cluster_.emplace(node_, settings_, [this](int status) { end_abruptly(status); });
+    if (settings_.nodes > 1)
+        cluster_.emplace(node_, settings_, arguments, [this](int status) { end_abruptly(status); });
     if (settings_.nodes == 1) sleep_.emplace();
     if (settings_.metrics_port) {
         const auto port = static_cast<std::uint16_t>(*settings_.metrics_port + settings_.node);
@@ -66,33 +65,32 @@ StatSnapshot ProcessHost::current_figures() {
 }
 
 void ProcessHost::attend() {
-    if (inspection_) inspection_->start_if_dialled();
     node_.measure_queues();
     errands_.attend();
 }
 
-int ProcessHost::run(std::span<const char* const> arguments) {
-    if (inspection_ && (cluster_ || metrics_)) {
-        inspection_->start();
-    } else if (inspection_) {
-        inspection_->start_on_demand();
-    }
-    if (cluster_ && cluster_->form() && settings_.node == 0) announce(settings_, Announcement::formed);
-    const int status = cluster_ ? cluster_->run(arguments) : run_alone(arguments);
+int ProcessHost::run() {
+    if (inspection_ && !inspection_->start()) inspection_.reset();
+    const int status = cluster_ ? run_in_cluster() : run_alone();
     inspection_.reset();
     return conclude(status);
 }
 
-int ProcessHost::run_alone(std::span<const char* const> arguments) {
+int ProcessHost::run_in_cluster() {
+    const bool is_formed = cluster_->form();
+    if (is_formed && settings_.node == 0) announce(settings_, Announcement::formed);
+    if (!is_formed && settings_.node == 0 && settings_.local_launch) print_error(advice_on_running_alone(settings_));
+    return cluster_->run(arguments_);
+}
+
+int ProcessHost::run_alone() {
     // No link waits for its scheduler points.
     node_.pace.undisturbed_runs = 8;
-    node_.start(arguments);
+    node_.start(arguments_);
     for (;;) {
         const bool busy = node_.step();
         if (node_.verdict) return *node_.verdict;
-        if (!busy && sleep_->until(node_.next_deadline(), inspection_ ? inspection_->unattended_listener() : -1)) {
-            inspection_->start_if_dialled();
-        }
+        if (!busy) sleep_->until(node_.next_deadline());
     }
 }
 

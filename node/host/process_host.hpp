@@ -8,6 +8,7 @@
 #include "node/host/inspection/server.hpp"
 #include "node/host/lone_sleep.hpp"
 #include "node/host/metrics.hpp"
+#include "node/host/metrics_server.hpp"
 #include "node/host/print_error.hpp"
 #include "node/host/stats_file.hpp"
 #include "node/settings/settings.hpp"
@@ -24,10 +25,10 @@ void announce(const Settings& settings, Announcement announcement);
 class ProcessHost final : public Host {
 public:
     /// Throws `UsageError`, or `std::runtime_error` if it cannot listen.
-    ProcessHost(const Program& program, Settings settings);
+    ProcessHost(const Program& program, Settings settings, std::span<const char* const> arguments);
 
     /// Returns the status to exit with.
-    int run(std::span<const char* const> arguments);
+    int run();
 
     Instant now() override { return std::chrono::steady_clock::now(); }
     Duration cpu_time() override;
@@ -38,7 +39,8 @@ public:
     [[noreturn]] void exit(int status) override;
 
 private:
-    int run_alone(std::span<const char* const> arguments);
+    int run_in_cluster();
+    int run_alone();
     /// These two are for any thread.
     void wake();
     StatSnapshot current_figures();
@@ -47,6 +49,7 @@ private:
     [[noreturn]] void end_abruptly(int status);
 
     Settings settings_;
+    std::span<const char* const> arguments_;
     Node node_;
     std::optional<StatsFile> stats_file_;
     /// Exactly one of these two is there.

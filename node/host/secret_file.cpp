@@ -1,7 +1,9 @@
 #include "node/host/secret_file.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
+#include <unistd.h>
 
+#include <array>
 #include <cerrno>
 #include <cstdio>
 #include <memory>
@@ -33,6 +35,14 @@ std::string read_secret(const std::string& path) {
                                      min_secret_bytes, max_secret_bytes));
     }
     return secret;
+}
+
+std::string new_secret() {
+    std::array<unsigned char, 32> bytes{};
+    if (::getentropy(bytes.data(), bytes.size()) != 0) {
+        throw std::system_error(errno, std::generic_category(), "cannot make the cluster's secret");
+    }
+    return fmt::format("{:02x}", fmt::join(bytes, ""));
 }
 
 }  // namespace mosaic::detail

@@ -13,6 +13,7 @@
 #include <system_error>
 #include <utility>
 
+#include "node/host/descriptor.hpp"
 #include "node/host/tcp_wire.hpp"
 
 namespace mosaic::detail {

@@ -1,14 +1,11 @@
 #include "node/host/tcp_wire.hpp"
 
-#include <fcntl.h>
 #include <fmt/core.h>
 
-#include <asio/connect.hpp>
 #include <asio/post.hpp>
-#include <csignal>
 #include <utility>
 
-#include "node/mesh/addresses.hpp"
+#include "node/host/descriptor.hpp"
 #include "proto/codec.hpp"
 
 namespace mosaic::detail {
@@ -42,41 +39,25 @@ std::string tls_mismatch(bool dialer_uses_tls) {
 
 }  // namespace
 
-void close_on_exec(int descriptor) { fcntl(descriptor, F_SETFD, FD_CLOEXEC); }
-
 TcpWire::TcpWire(WireEvents& events, WireCommons& commons, tcp::socket socket)
     : events_(events), commons_(commons), socket_(std::move(socket)) {}
 
 void TcpWire::dial(const std::string& host, std::uint16_t port) {
     is_dialer_ = true;
-    if (is_address(host)) {
-        return connect(tcp::resolver::results_type::create({asio::ip::make_address(host), port}, host, ""));
-    }
-    const auto resolver = std::make_shared<tcp::resolver>(socket_.get_executor());
-    const auto on_resolved = [self = shared_from_this(), resolver, host](std::error_code error,
-                                                                         const tcp::resolver::results_type& endpoints) {
-        if (self->closed_) return;
-        if (!error) return self->connect(endpoints);
-        // A name often appears some time after its host, as a pod's does.
-        self->may_be_alive = true;
-        self->break_later(fmt::format("cannot resolve '{}': {}", host, error.message()));
-    };
-    // Asio starts its thread here, with this one's mask. Signals belong to the thread that runs the methods.
-    sigset_t all;
-    sigset_t before;
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &before);
-    resolver->async_resolve(host, std::to_string(port), tcp::resolver::numeric_service, on_resolved);
-    pthread_sigmask(SIG_SETMASK, &before, nullptr);
+    dial_ = std::make_shared<TcpDial>(
+        socket_.get_executor(), host, port,
+        [self = shared_from_this()](TcpDial::Outcome outcome) { self->on_dialled(std::move(outcome)); });
+    dial_->start();
 }
 
-void TcpWire::connect(const tcp::resolver::results_type& endpoints) {
-    const auto on_connected = [self = shared_from_this(), endpoints](std::error_code error, const tcp::endpoint&) {
-        if (!error) return self->start();
-        self->break_later(fmt::format("cannot connect to {} port {}: {}", endpoints.begin()->host_name(),
-                                      endpoints.begin()->endpoint().port(), error.message()));
-    };
-    asio::async_connect(socket_, endpoints, on_connected);
+void TcpWire::on_dialled(TcpDial::Outcome outcome) {
+    dial_.reset();
+    if (const auto* const failure = std::get_if<TcpDial::Failure>(&outcome)) {
+        may_be_alive = !failure->is_certain;
+        return break_later(failure->reason);
+    }
+    socket_ = std::get<tcp::socket>(std::move(outcome));
+    start();
 }
 
 void TcpWire::start() {
@@ -196,6 +177,7 @@ void TcpWire::flush_when_writable() {
 
 void TcpWire::close() {
     closed_ = true;
+    if (dial_) std::exchange(dial_, nullptr)->cancel();
     close_socket();
     offer_.reset();
     if (shared_link_) std::exchange(shared_link_, nullptr)->close();

@@ -10,13 +10,11 @@
 #include <system_error>
 
 #include "node/host/shm/shared_link.hpp"
+#include "node/host/tcp_dial.hpp"
 #include "node/host/tls_session.hpp"
 #include "node/mesh/wire.hpp"
 
 namespace mosaic::detail {
-
-/// A process that a method starts must not keep a link or a port open after its node has died.
-void close_on_exec(int descriptor);
 
 class TcpWire;
 
@@ -37,7 +35,6 @@ public:
 
     /// One of these two begins its life.
     void accept() { start(); }
-    /// A name is looked up on another thread.
     void dial(const std::string& host, std::uint16_t port);
 
     void flush() override;
@@ -48,7 +45,7 @@ public:
     bool read_now();
 
 private:
-    void connect(const asio::ip::tcp::resolver::results_type& endpoints);
+    void on_dialled(TcpDial::Outcome outcome);
     void start();
     void fail(std::error_code error);
     void open_stream();
@@ -69,6 +66,8 @@ private:
     WireEvents& events_;
     WireCommons& commons_;
     asio::ip::tcp::socket socket_;
+    /// Until it connects. It owns the wire in turn, so `close` has to cancel it.
+    std::shared_ptr<TcpDial> dial_;
     /// An acceptor has none until the first byte, so that a client that says nothing costs little.
     std::optional<TlsSession> session_;
     /// The dialer's, until it has been answered.

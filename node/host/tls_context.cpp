@@ -76,6 +76,8 @@ struct TlsContext::SharedKey {
 
 TlsContext::TlsContext(TlsMode mode, const CertificateFiles& files, std::string secret)
     : mode_(mode), uses_certificates_(files.are_given()), secret_(std::move(secret)), native_(nullptr, SSL_CTX_free) {
+    // A method may call `std::exit` while another thread is inside OpenSSL, whose first call decides this.
+    OPENSSL_init_crypto(OPENSSL_INIT_NO_ATEXIT, nullptr);
     if (uses_certificates_) load(files);
 }
 
@@ -87,6 +89,7 @@ bool TlsContext::is_required(bool on_loopback) const noexcept {
 }
 
 SSL_CTX* TlsContext::native() {
+    const std::scoped_lock lock(making_);
     if (native_) return native_.get();
     ERR_clear_error();
     native_.reset(SSL_CTX_new(TLS_method()));

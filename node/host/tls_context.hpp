@@ -3,6 +3,7 @@
 #include <openssl/types.h>
 
 #include <memory>
+#include <mutex>
 #include <string>
 
 #include "node/settings/settings.hpp"
@@ -23,7 +24,8 @@ public:
     [[nodiscard]] bool is_required(bool on_loopback) const noexcept;
     [[nodiscard]] bool uses_certificates() const noexcept { return uses_certificates_; }
 
-    /// Made on first use, as setting up OpenSSL takes milliseconds that a cluster on loopback need not spend.
+    /// Made on first use, as setting up OpenSSL takes milliseconds that a cluster on loopback need not spend. Any
+    /// thread may call it.
     SSL_CTX* native();
 
 private:
@@ -35,6 +37,7 @@ private:
     TlsMode mode_;
     bool uses_certificates_;
     std::string secret_;
+    std::mutex making_;
     std::unique_ptr<SSL_CTX, void (*)(SSL_CTX*)> native_;
 };
 

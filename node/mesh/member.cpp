@@ -38,7 +38,8 @@ Member::Member(Node& node, Transport& transport, const Place& coordinator, std::
       incarnation_(new_incarnation(node, transport)),
       mesh_({terms_of(node, node_timeout), node.options.id, incarnation_, std::move(secret)}, transport, node.host,
             *this),
-      deadline_(joining.timeout == no_timeout ? never : node.host.now() + joining.timeout) {
+      deadline_(joining.timeout == no_timeout ? never : node.host.now() + joining.timeout),
+      remind_at_(node.host.now() + reminder_pause_) {
     if (is_coordinator()) {
         directory_.places.resize(node.options.nodes);
         directory_.places[0] = coordinator;
@@ -206,12 +207,13 @@ std::string Member::absentees() const {
 void Member::check_deadlines(Instant now) {
     const Duration absence = mesh_.beat(now);
     if (deadline_ != never) deadline_ += absence;
+    remind_at_ += absence;
     mesh_.expire(now);
     if (now >= redial_at_) {
         redial_at_ = never;
         mesh_.dial(0);
     }
-    if (now < deadline_) return;
+    if (now < deadline_) return remind_if_due(now);
     const NodeId here = node_.options.id;
     if (stage_ == Stage::ending) {
         finish();
@@ -226,6 +228,19 @@ void Member::check_deadlines(Instant now) {
     }
 }
 
-Instant Member::next_deadline() const noexcept { return std::min({deadline_, redial_at_, mesh_.next_deadline()}); }
+void Member::remind_if_due(Instant now) {
+    if (stage_ != Stage::forming || now < remind_at_) return;
+    reminder_pause_ *= 2;
+    remind_at_ = now + reminder_pause_;
+    if (is_coordinator()) {
+        node_.host.report(fmt::format("node 0 is still waiting for these nodes: {}", absentees()));
+    } else if (!mesh_.is_linked(0)) {
+        node_.host.report(fmt::format("node {} is still trying to reach node 0: {}", node_.options.id, dial_failure_));
+    }
+}
+
+Instant Member::next_deadline() const noexcept {
+    return std::min({deadline_, stage_ == Stage::forming ? remind_at_ : never, redial_at_, mesh_.next_deadline()});
+}
 
 }  // namespace mosaic::detail

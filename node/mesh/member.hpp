@@ -92,6 +92,7 @@ private:
     void expel(NodeId peer, const std::string& reason);
     void exclude_lost_nodes();
     void start_if_formed();
+    void remind_if_due(Instant now);
     void begin_ending(int status);
     void finish_if_all_reported();
     void finish();
@@ -106,6 +107,9 @@ private:
     Stage stage_ = Stage::forming;
     int status_ = 0;
     Instant deadline_;
+    /// A node that waits for longer than is usual says what for.
+    Duration reminder_pause_ = default_join_timeout;
+    Instant remind_at_;
     std::size_t neighbours_ = 1;
     /// How many of the node's losses have had their links closed.
     std::size_t losses_excluded_ = 0;

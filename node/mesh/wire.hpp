@@ -39,7 +39,7 @@ public:
     std::optional<std::string> broken;
     /// It broke because one end's transport would not accept the other, so dialling again is of no use.
     bool is_refused = false;
-    /// It broke in a way that does not show the other end to be gone: that hung up, or its name did not resolve.
+    /// It broke in a way that does not show the other end to be gone: that hung up, was silent, or has no address yet.
     bool may_be_alive = false;
 };
 

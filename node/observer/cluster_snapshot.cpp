@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <thread>
 
-#include "node/host/inspection/sockets.hpp"
+#include "node/host/sockets.hpp"
 #include "node/observer/node_connection.hpp"
 
 namespace mosaic::detail::observer {
@@ -99,8 +99,6 @@ ClusterSnapshot take_cluster_snapshot(const Targets& targets, TlsContext& tls, D
         calls.push_back(std::make_unique<Call>(address));
         if (targets.run) calls.back()->node = calls.size() - 1;
     }
-    // It is made on first use, which must not be on two threads at once.
-    tls.native();
     advance(calls, [&](Call& call) { call.node = call.connection.emplace(call.address, tls, patience).node; });
     const std::vector<const Call*> by_node = check_one_cluster(calls);
     advance(calls, capture);

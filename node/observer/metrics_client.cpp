@@ -7,7 +7,7 @@
 #include <memory>
 #include <stdexcept>
 
-#include "node/host/inspection/sockets.hpp"
+#include "node/host/sockets.hpp"
 #include "runtime/inspection/wording.hpp"
 
 namespace mosaic::detail::observer {

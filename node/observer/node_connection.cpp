@@ -1,6 +1,6 @@
 #include "node/observer/node_connection.hpp"
 
-#include "node/host/inspection/sockets.hpp"
+#include "node/host/sockets.hpp"
 #include "runtime/inspection/wording.hpp"
 
 namespace mosaic::detail::observer {

@@ -1,10 +1,10 @@
 #include "node/observer/targets.hpp"
 
 #include <fmt/core.h>
-#include <sys/resource.h>
 
 #include <limits>
 
+#include "node/host/descriptor.hpp"
 #include "runtime/inspection/wording.hpp"
 
 namespace mosaic::detail::observer {
@@ -33,19 +33,12 @@ command::RunRecord choose_run(std::optional<pid_t> launcher) {
     throw UsageError("several programs are running; choose one:" + list);
 }
 
-void allow_all_descriptors() {
-    rlimit limit{};
-    if (::getrlimit(RLIMIT_NOFILE, &limit) != 0) return;
-    limit.rlim_cur = limit.rlim_max;
-    ::setrlimit(RLIMIT_NOFILE, &limit);
-}
-
 }  // namespace
 
 Targets find_targets(const ClusterChoice& choice) {
     if (choice.launcher && !choice.addresses.empty()) throw UsageError("give either --pid or addresses, not both");
     if (choice.consecutive_ports && choice.addresses.size() != 1) throw UsageError("--nodes needs exactly one address");
-    allow_all_descriptors();
+    raise_descriptor_limit(max_nodes);
     Targets targets{choice.addresses, std::nullopt};
     if (choice.addresses.empty()) {
         targets.run = choose_run(choice.launcher);

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <thread>
 
-#include "node/host/inspection/sockets.hpp"
+#include "node/host/sockets.hpp"
 #include "node/observer/metrics_client.hpp"
 #include "node/observer/node_connection.hpp"
 #include "runtime/background_thread.hpp"
@@ -19,8 +19,6 @@ Watchers::Watchers(Targets targets, std::chrono::milliseconds interval)
     : targets_(std::move(targets)),
       interval_(interval),
       tls_(inspection_tls(targets_.run ? targets_.run->secret : "", {})) {
-    // It is made on first use, which must not be on two threads at once.
-    if (targets_.run) tls_.native();
     for (const Endpoint& address : targets_.addresses) {
         views_.push_back({format_address(address), targets_.run ? std::optional(views_.size()) : std::nullopt});
     }
@@ -35,7 +33,15 @@ Watchers::Watchers(Targets targets, std::chrono::milliseconds interval)
 
 std::vector<NodeView> Watchers::views() const {
     const std::scoped_lock lock(guard_);
-    return views_;
+    std::vector<NodeView> views = views_;
+    // The HTTP library has longer limits of its own for connecting and for reading a body.
+    const Instant oldest = from_now(-(interval_ + time_to_answer));
+    for (NodeView& view : views) {
+        if (!view.failure.empty() || (view.latest ? view.latest->time : began_) >= oldest) continue;
+        view.latest = view.previous = nullptr;
+        view.failure = "it does not answer in time";
+    }
+    return views;
 }
 
 void Watchers::watch(std::size_t target) {

@@ -44,6 +44,7 @@ private:
 
     Targets targets_;
     std::chrono::milliseconds interval_;
+    Instant began_ = std::chrono::steady_clock::now();
     /// Used only for a `mosaic run`.
     TlsContext tls_;
     mutable std::mutex guard_;

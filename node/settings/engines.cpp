@@ -73,7 +73,10 @@ struct Engine {
 /// Innermost first: mpirun in a Slurm job leaves its ranks the variables of the job, or of its own daemons' step.
 constexpr auto engines = std::to_array<Engine>({
     {.rank = "OMPI_COMM_WORLD_RANK", .size = "OMPI_COMM_WORLD_SIZE", .local_launch = open_mpi_launch},
-    {.rank = "PMI_RANK", .size = "PMI_SIZE", .local_launch = pmi_launch},
+    {.rank = "PMI_RANK",
+     .size = "PMI_SIZE",
+     .local_launch = pmi_launch,
+     .is_stale = [] { return value_of("MPI_LOCALNRANKS").empty() && is_batch_script_in_disguise(); }},
     // A batch script has SLURM_PROCID and SLURM_NTASKS too, though it runs once. Only srun's tasks have a step's size.
     {.rank = "SLURM_PROCID",
      .size = "SLURM_STEP_NUM_TASKS",

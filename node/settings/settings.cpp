@@ -41,8 +41,16 @@ void take_place(Settings& settings) {
     settings.nodes = size.number;
     if (settings.nodes == 1 || settings.simulate) return;
     require(rank.variable, "this node's number", size);
-    if (engine && engine->local_launch && !is_set(variable::coordinator)) {
+    if (engine) settings.engine_size = engine->size;
+    if (settings.engine_size && !is_set(variable::coordinator)) {
+        if (!engine->local_launch) {
+            throw UsageError(size.quoted() + " needs " + variable::coordinator + ", the HOST:PORT of node 0, or " +
+                             variable::nodes + "=1 to run each process alone");
+        }
         settings.local_launch = engine->local_launch;
+        // Such a launch stays on loopback.
+        settings.listen_host.reset();
+        settings.advertised = {};
         return;
     }
     require(variable::coordinator, "the HOST:PORT of node 0", size);
@@ -58,6 +66,11 @@ Settings read_settings_from_environment() {
     take_place(settings);
     check_combination(settings);
     return settings;
+}
+
+std::string advice_on_running_alone(const Settings& settings) {
+    return settings.engine_size->quoted() + " makes this process one node of a cluster, and " + variable::nodes +
+           "=1 would run it alone";
 }
 
 }  // namespace mosaic::detail

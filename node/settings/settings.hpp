@@ -8,6 +8,7 @@
 #include <stdexcept>
 #include <string>
 
+#include "node/settings/engines.hpp"
 #include "runtime/collectors/choices.hpp"
 
 namespace mosaic::detail {
@@ -65,6 +66,8 @@ struct Settings {
     std::string secret_file;
     /// Names an engine's launch that is all on this host, whose ranks get the coordinator and a secret from node 0.
     std::optional<std::string> local_launch;
+    /// The variable by which an engine gave the number of nodes, if one did.
+    std::optional<Reading> engine_size;
     /// The address that this node listens on. Without one, that follows from the coordinator's host.
     std::optional<std::string> listen_host;
     /// Zero for any free port.
@@ -113,5 +116,8 @@ struct Settings {
 
 /// Throws UsageError.
 Settings read_settings_from_environment();
+
+/// For a process with an `engine_size`, which it may have inherited without being meant as a node.
+std::string advice_on_running_alone(const Settings& settings);
 
 }  // namespace mosaic::detail

@@ -1,7 +1,5 @@
 #include "node/simulator/simulation.hpp"
 
-#include <fmt/core.h>
-
 #include <cstdlib>
 
 #include "node/settings/settings.hpp"

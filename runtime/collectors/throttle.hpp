@@ -9,7 +9,7 @@
 
 namespace mosaic::detail {
 
-/// Slows methods to the rate that the collectors can match: first by running fewer between steps, then by rests.
+/// Slows methods to the rate that the collectors can match, by running fewer between steps, and by rests.
 class Throttle {
 public:
     /// How many methods may run before the next step.

@@ -184,8 +184,9 @@ void HeapCapture::add_queued(Message& message) {
     const MethodInfo& method = *message.method;
     if (method.role != Role::builtin || &method == &Replies::identify_method) {
         add_root(*message.target, RootKind::message, label_of(method));
-    } else if (method.arguments != nullptr && Activations::actor_continued_by(message) != nullptr) {
-        // A backlog's turn. A resumption has no arguments, and no count of its own; the rest have no target.
+    } else if (&method == &Shortener::probe_method ||
+               (method.arguments != nullptr && Activations::actor_continued_by(message) != nullptr)) {
+        // A probe, or a backlog's turn. A resumption has no arguments and no count of its own, and the rest no target.
         add_root(*message.target, RootKind::protocol);
     }
     add_arguments(message, RootKind::argument);

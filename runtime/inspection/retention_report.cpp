@@ -16,14 +16,13 @@ constexpr std::size_t most_nodes_listed = 8;
 
 std::string describe_root(const ClusterHeap& heap, const HeapRoot& root) {
     const NodeId node = heap.node_of(root.object);
-    if (root.kind == RootKind::hidden_in_actor) {
-        return fmt::format("a lambda, future or plain C++ object in the slots of {} on node {}",
-                           heap.classes()[root.detail], node);
-    }
-    const std::string method = root.detail != no_label ? heap.labels()[root.detail] : "";
+    const bool names_method = root.kind != RootKind::hidden_in_actor && root.detail != no_label;
+    const std::string method = names_method ? heap.labels()[root.detail] : "";
     switch (root.kind) {
     case RootKind::global: return fmt::format("a global on node {}", node);
     case RootKind::hidden_in_actor:
+        return fmt::format("a lambda, future or plain C++ object in the slots of {} on node {}",
+                           heap.classes()[root.detail], node);
     case RootKind::hidden:
         return fmt::format("a {}lambda, future, global container or plain C++ object on node {}",
                            method.empty() ? "" : "local of a method that awaits (such as " + method + "), or a ", node);

@@ -106,6 +106,18 @@ class OnThreeHosts(HandStartedTest):
             self.publish(node, address, "head.test")
         self.assert_ends_well(self.start_cluster())
 
+    def test_an_address_that_drops_packets_gives_way_to_the_next(self) -> None:
+        self.add_ipv6()
+        self.coordinator = f"head.test:{self.port}"
+        for node in (1, 2):
+            self.switch.configure(self.switch.hosts[node],
+                                  "neighbour add fd00:5::99 lladdr 02:00:00:00:00:99 dev cable",
+                                  "neighbour add 10.0.0.99 lladdr 02:00:00:00:00:99 dev cable")
+        # Whichever family the resolver prefers, one of the two nodes tries the silent address first.
+        for node, address in ((1, "fd00:5::99"), (1, address_of(0)), (2, "10.0.0.99"), (2, "fd00:5::1")):
+            self.publish(node, address, "head.test")
+        self.assert_ends_well(self.start_cluster(RESOLV_MULTI="on"))
+
     def test_a_name_that_never_comes_is_named(self) -> None:
         self.coordinator = f"head.test:{self.port}"
         self.assertIn("node 1 cannot reach node 0: cannot resolve 'head.test'",

@@ -60,7 +60,23 @@ class SlurmStep(HandStartedTest):
 
     def test_tasks_that_never_came_are_named(self) -> None:
         for task, cause in ((0, "these nodes never joined: 1, 2"), (1, "node 0 never came")):
-            self.assertIn(cause, self.finish(self.start_task(task, MOSAIC_JOIN_TIMEOUT="100ms"), status=3).stderr)
+            errors = self.finish(self.start_task(task, MOSAIC_JOIN_TIMEOUT="100ms"), status=3).stderr
+            self.assertIn(cause, errors)
+            self.assertIn("SLURM_STEP_NUM_TASKS='3' makes this process one node of a cluster, and MOSAIC_NODES=1", errors)
+
+    def test_tasks_with_arguments_of_their_own_are_no_cluster(self) -> None:
+        coordinator = self.start_task(0)
+        stranger = self.spawn(self.built(SUBJECT), "all", 2, variables=self.step_variables(1))
+        self.assertIn("node 1: its arguments differ from node 0's", self.finish(stranger, status=2).stderr)
+        without_arguments = self.spawn(self.built(SUBJECT), variables=self.step_variables(1))
+        cluster = [coordinator, without_arguments, self.start_task(2)]
+        self.await_gate(cluster)
+        self.assert_ends_well(cluster)
+
+    def test_a_step_on_one_host_stays_on_loopback_whatever_host_is_given(self) -> None:
+        cluster = [self.start_task(task, MOSAIC_LISTEN_HOST="127.0.0.2") for task in range(self.nodes)]
+        self.await_gate(cluster)
+        self.assert_ends_well(cluster)
 
     def test_mosaic_run_in_a_step_makes_a_cluster_of_its_own(self) -> None:
         self.open_gate()
@@ -79,7 +95,7 @@ class SlurmStep(HandStartedTest):
 
         asking = "end.connect(name); print(end.recv(99).decode(), end='')"
         self.assertEqual(self.finish(use_socket(NOBODY, asking)).stdout, "")
-        self.assertRegex(self.finish(use_socket(0, asking)).stdout, r"^\d+ [0-9a-f]{64}$")
+        self.assertRegex(self.finish(use_socket(0, asking)).stdout, r"^\d+ [0-9a-f]{64} \d+$")
 
         coordinator.kill()
         coordinator.wait()

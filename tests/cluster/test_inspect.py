@@ -82,10 +82,15 @@ class Answers(ObservingTest):
                 self.assertEqual(children_of(first_node), [])
                 self.end_observed(run)
 
-    def test_a_lone_node_has_one_thread_until_it_is_dialled(self) -> None:
-        run, node = self.start_observed(1, "still")
-        self.assertEqual(threads_of(node), 1)
-        self.assertEqual(self.explain(run, "Session")[0], "Session: 300 actors on node 0")
+    def test_a_client_does_not_interrupt_a_method_that_sleeps(self) -> None:
+        run, _ = self.start_observed(1, "stuck")
+        self.assertIn("does not answer in time", self.inspect(run, "--timeout", "200ms", status=3).stderr)
+        self.end_observed(run)
+
+    def test_a_copy_that_is_stuck_is_given_up_and_ended(self) -> None:
+        run, node = self.start_observed(1, "hostile")
+        self.assertIn("does not answer in time", self.inspect(run, "--timeout", "500ms", status=3).stderr)
+        wait_until(lambda: not children_of(node), "the copy has been ended")
         self.end_observed(run)
 
     def test_a_node_that_does_not_answer_is_left_out(self) -> None:

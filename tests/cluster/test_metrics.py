@@ -18,6 +18,7 @@ REQUIRED_SERIES = (
     "mosaic_slot_bytes", "mosaic_gc_copied_bytes_total",
     'mosaic_gc_collections_total{kind="copy"}', 'mosaic_gc_collections_total{kind="trace"}',
     'mosaic_gc_pause_seconds_count{phase="copy"}', 'mosaic_gc_pause_seconds_sum{phase="trace"}',
+    "mosaic_gc_cluster_trace_pause_cpu_seconds_count",
 )
 
 

@@ -8,7 +8,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 from cluster.observing import ObservingTest
 from support.command import MOSAIC, Word
-from support.processes import free_ports, wait_until
+from support.processes import DEADLINE_S, free_ports, wait_until
 
 
 class TopTest(ObservingTest):
@@ -66,6 +66,13 @@ class Plain(TopTest):
         self.assertIn(f":{port + 1}: it does not serve a mosaic node's metrics", table)
         self.assertIn(f":{port + 2}: it does not answer", table)
         self.assertIn(f":{port + 3}: Connection refused", table)
+
+    def test_a_node_that_stalls_within_its_answer_is_not_shown_as_well(self) -> None:
+        server = self.enterContext(socket.create_server(("127.0.0.1", 0)))
+        server.settimeout(DEADLINE_S)
+        top = self.start("top", "--interval", "100ms", f"127.0.0.1:{server.getsockname()[1]}")
+        self.enterContext(server.accept()[0]).sendall(b"HTTP/1.0 200 OK\r\nContent-Length: 99\r\n\r\nmosaic")
+        self.assertRegex(self.finish(top, status=3).stdout, "it does not answer in time|its answer breaks off")
 
 
 class InTerminal(TopTest):

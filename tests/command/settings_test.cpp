@@ -187,6 +187,12 @@ TEST(Engines, ABatchScriptIsNoTaskOfTheStepThatSubmittedIt) {
     EXPECT_EQ(nodes_if("2(x2)", "0,1"), 4);
     EXPECT_EQ(nodes_if("1(x4)", "0"), 4);
     EXPECT_EQ(nodes_if("1,3", "0"), 4);
+    EXPECT_EQ(place_from({{"PMI_RANK", "0"},
+                          {"PMI_SIZE", "4"},
+                          {"SLURM_NODEID", "0"},
+                          {"SLURM_STEP_TASKS_PER_NODE", "4"},
+                          {"SLURM_GTIDS", "0"}}),
+              std::pair(0, 1));
 }
 
 TEST(Engines, ErrorsNameTheEnginesVariables) {
@@ -210,7 +216,9 @@ TEST(Engines, OnlyALaunchOnOneHostDoesWithoutACoordinator) {
                            {"SLURM_STEP_NUM_NODES", hosts}});
     };
     EXPECT_EQ(on_hosts("1"), "accepted");
-    EXPECT_EQ(on_hosts("2"), "SLURM_STEP_NUM_TASKS='2' needs MOSAIC_COORDINATOR, the HOST:PORT of node 0");
+    EXPECT_EQ(on_hosts("2"),
+              "SLURM_STEP_NUM_TASKS='2' needs MOSAIC_COORDINATOR, the HOST:PORT of node 0, or MOSAIC_NODES=1 to run "
+              "each process alone");
     EXPECT_THAT(refusal_of({{"OMPI_COMM_WORLD_RANK", "0"},
                             {"OMPI_COMM_WORLD_SIZE", "4"},
                             {"OMPI_COMM_WORLD_LOCAL_SIZE", "2"},

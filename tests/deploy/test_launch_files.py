@@ -14,6 +14,7 @@ DOCKERFILE = (DEPLOY / "docker/Dockerfile").read_text(encoding="utf-8")
 # Runs three tasks as if on two hosts, which gives them no way to meet but by what the script has set.
 SRUN = """#!/bin/sh
 stat -c %a "$MOSAIC_SECRET_FILE"
+[ "$1" = --export=ALL ] && shift || exit
 export SLURM_STEP_NUM_TASKS=3 SLURM_STEP_NUM_NODES=2
 for task in 1 2; do SLURM_PROCID=$task "$@" & done
 SLURM_PROCID=0 "$@" && wait
@@ -27,7 +28,7 @@ class LaunchFiles(HandStartedTest):
         self.write("tools/scontrol", "#!/bin/sh\nprintf '%s\\n' 127.0.0.1 second\n", executable=True)
         job = self.spawn(*switch.on_host(0), DEPLOY / "slurm/job.sbatch", self.built(QUEENS), 6,
                          variables={"PATH": f"{self.folder}/tools:{os.environ['PATH']}", "SLURM_JOB_ID": 123456,
-                                    "SLURM_JOB_NODELIST": "hosts"})
+                                    "SLURM_JOB_NODELIST": "hosts", "MOSAIC_NODES": 1})
         self.assertEqual(self.finish(job).stdout, "600\n4\n")
         self.assertEqual(list(self.folder.glob(".mosaic-secret*")), [])
 

@@ -152,6 +152,22 @@ TEST(Limits, FormingTimesOut) {
     }
 }
 
+TEST(Limits, ANodeThatWaitsLongerThanUsualSaysWhatFor) {
+    for (const auto& [here, reminder] : {std::pair<NodeId, const char*>{0, "still waiting for these nodes: 1, 2"},
+                                         {1, "still trying to reach node 0: the handshake timed out"}}) {
+        Rig rig({.id = here, .nodes = 3}, no_timeout, no_timeout);
+        rig.wait(default_join_timeout - tick);
+        EXPECT_EQ(rig.reports, "");
+        rig.wait(tick);
+        EXPECT_THAT(std::exchange(rig.reports, {}), HasSubstr(reminder));
+        rig.wait((2 * default_join_timeout) - tick);
+        EXPECT_EQ(rig.reports, "");
+        rig.wait(tick);
+        EXPECT_THAT(rig.reports, HasSubstr(reminder));
+        EXPECT_EQ(rig.member.outcome(), std::nullopt);
+    }
+}
+
 TEST(Limits, EndingTimesOut) {
     Rig rig(0);
     rig.prime();

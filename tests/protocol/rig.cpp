@@ -34,10 +34,10 @@ std::uint32_t method_number(std::string_view name) {
 Rig::Rig(NodeId here, std::uint32_t export_weight, bool check_leaks)
     : Rig({.id = here, .nodes = nodes, .export_weight = export_weight, .check_leaks = check_leaks}, no_timeout) {}
 
-Rig::Rig(const NodeOptions& options, Duration node_timeout)
+Rig::Rig(const NodeOptions& options, Duration node_timeout, Duration join_timeout)
     : node_timeout_ms_(node_timeout == no_timeout ? 0 : node_timeout / std::chrono::milliseconds(1)),
       node(linked_program(), options, *this),
-      member(node, *this, {"memory", 1, 0}, rig_secret, node_timeout) {}
+      member(node, *this, {"memory", 1, 0}, rig_secret, node_timeout, {.timeout = join_timeout, .advertised = {}}) {}
 
 Rig::~Rig() {
     const NodeScope scope(node);

@@ -25,7 +25,7 @@ public:
     static constexpr std::uint32_t usual_weight = 1024;
 
     explicit Rig(NodeId here, std::uint32_t export_weight = usual_weight, bool check_leaks = false);
-    Rig(const NodeOptions& options, Duration node_timeout);
+    Rig(const NodeOptions& options, Duration node_timeout, Duration join_timeout = default_join_timeout);
     ~Rig() override;
 
     /// The peer that is not the guest.

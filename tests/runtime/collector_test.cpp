@@ -70,6 +70,29 @@ TEST_F(PaperCollector, FreesAChainOneBoundedStepAtATime) {
     EXPECT_EQ(stat(Stat::trace_collections), 0U);
 }
 
+TEST_F(PaperCollector, ALoneNodeSkipsSchedulerPointsOnlyWhileThereIsNothingToFree) {
+    const auto methods_in_a_step = [&] {
+        recited.clear();
+        node.step();
+        return recited.size();
+    };
+    act([&] {
+        object head;
+        for (int n = 0; n < 100; ++n) head = mosaic::testing::new_plain(n, head);
+        ids = {head, new_small("dropped")};
+    });
+    node.step();
+    node.pace.methods = 4;
+    node.pace.undisturbed_runs = 3;
+    node.may_send = true;
+    mosaic::testing::recite_plain_chain(ids.front());
+    EXPECT_EQ(methods_in_a_step(), 12U);
+    ids.pop_back();
+    EXPECT_EQ(methods_in_a_step(), 4U);
+    EXPECT_EQ(stat(Stat::reclaimed_by_count), 1U);
+    EXPECT_EQ(methods_in_a_step(), 12U);
+}
+
 TEST_F(PaperCollector, ACycleDroppedOnAnIdleNodeGoesOnTheClockAndThenTheNodeRests) {
     act([&] {
         const object small = new_small("knot");

@@ -10,7 +10,7 @@
 #include <cstring>
 #include <system_error>
 
-#include "node/host/inspection/sockets.hpp"
+#include "node/host/sockets.hpp"
 
 namespace mosaic::detail {
 namespace {

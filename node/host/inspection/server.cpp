@@ -2,16 +2,14 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
-#include <openssl/ssl.h>
 #include <poll.h>
 #include <sys/socket.h>
 
 #include <algorithm>
-#include <csignal>
 #include <limits>
 
-#include "node/host/inspection/sockets.hpp"
 #include "node/host/secret_file.hpp"
+#include "node/host/sockets.hpp"
 #include "runtime/background_thread.hpp"
 
 namespace mosaic::detail {
@@ -26,14 +24,6 @@ constexpr int max_sessions = 8;
 constexpr Duration time_to_refuse = 1s;
 constexpr Duration rest_after_failed_accept = 20ms;
 
-constinit std::atomic<Node*> node_to_summon = nullptr;
-
-void summon_node(int /*signal*/) {
-    Node& node = *node_to_summon;
-    node.summoned = true;
-    node.interrupted = true;
-}
-
 std::string secret_for_inspection(const Settings& settings) {
     if (!settings.secret_file.empty()) return read_secret(settings.secret_file);
     if (settings.certificates.are_given()) return {};
@@ -42,7 +32,7 @@ std::string secret_for_inspection(const Settings& settings) {
 
 Descriptor listener_for_inspection(const Settings& settings) {
     if (const std::optional<int> inherited = settings.inspection_descriptor) {
-        fcntl(*inherited, F_SETFD, FD_CLOEXEC);
+        close_on_exec(*inherited);
         return Descriptor(*inherited);
     }
     const int port = settings.inspection_port.value() + settings.node;
@@ -84,29 +74,12 @@ InspectionServer::~InspectionServer() {
     acceptor_.join();
 }
 
-void InspectionServer::start() {
+bool InspectionServer::start() try {
     fcntl(listener_.number(), F_SETFL, O_NONBLOCK);
     acceptor_ = start_background_thread([this] { accept_until_stopped(); });
-}
-
-void InspectionServer::start_on_demand() {
-    struct sigaction action{};
-    sigaction(SIGURG, nullptr, &action);
-    if (action.sa_handler != SIG_DFL) return start();
-    node_to_summon = &inspected_.node;
-    action.sa_handler = summon_node;
-    action.sa_flags = SA_RESTART;
-    sigaction(SIGURG, &action, nullptr);
-    const int listener = listener_.number();
-    if (fcntl(listener, F_SETOWN, getpid()) != 0 || fcntl(listener, F_SETSIG, SIGURG) != 0 ||
-        fcntl(listener, F_SETFL, O_NONBLOCK | O_ASYNC) != 0) {
-        return start();
-    }
-    start_if_dialled();
-}
-
-void InspectionServer::start_if_dialled() {
-    if (!acceptor_.joinable() && wait_for_descriptor(listener_.number(), POLLIN, Instant{})) start();
+    return true;
+} catch (const std::system_error&) {
+    return false;
 }
 
 void InspectionServer::accept_until_stopped() {
@@ -124,10 +97,6 @@ void InspectionServer::accept_until_stopped() {
 }
 
 void InspectionServer::welcome(Descriptor socket) {
-    // A method may call `std::exit` while a session is inside OpenSSL.
-    OPENSSL_init_ssl(OPENSSL_INIT_NO_ATEXIT, nullptr);
-    // It is made on first use, which must not be on two threads at once.
-    tls_.native();
     for (auto visitor = visitors_.begin(); visitor != visitors_.end();) {
         const auto current = visitor++;
         if (current->standing == Standing::gone) dismiss(current);

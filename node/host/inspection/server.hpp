@@ -24,14 +24,8 @@ public:
     InspectionServer& operator=(const InspectionServer&) = delete;
     ~InspectionServer();
 
-    void start();
-
-    /// For a process with one thread, whose `malloc` and `shared_ptr` would become slower with a second. The first
-    /// connection raises SIGURG, which summons the node, and `start_if_dialled` then does the rest.
-    void start_on_demand();
-    void start_if_dialled();
-    /// What an idle node must watch for that, or -1.
-    [[nodiscard]] int unattended_listener() const noexcept { return acceptor_.joinable() ? -1 : listener_.number(); }
+    /// Returns false if the system has no thread to spare.
+    bool start();
 
 private:
     enum class Standing : std::uint8_t { stranger, admitted, gone };

@@ -1,13 +1,11 @@
 #include "node/host/inspection/session.hpp"
 
-#include <fmt/core.h>
-
 #include <memory>
 #include <optional>
 #include <thread>
 
 #include "node/host/inspection/snapshot_process.hpp"
-#include "node/host/inspection/sockets.hpp"
+#include "node/host/sockets.hpp"
 
 namespace mosaic::detail {
 namespace {
@@ -49,10 +47,11 @@ private:
     /// Runs `attempt` at the node's scheduler points until it returns true.
     void keep_trying(const std::function<bool()>& attempt) {
         const Instant deadline = from_now(session_patience);
-        bool is_done = false;
-        while (!inspected_.errands.run([&] { is_done = attempt(); }, session_beat) || !is_done) {
+        for (bool is_done = false;;) {
+            const bool ran = inspected_.errands.run([&] { is_done = attempt(); }, session_beat);
+            if (is_done) return;
             if (channel_.has_news() || from_now({}) > deadline) throw std::runtime_error("the node was too slow");
-            std::this_thread::sleep_for(wait_between_tries);
+            if (ran) std::this_thread::sleep_for(wait_between_tries);
         }
     }
 
@@ -79,7 +78,8 @@ private:
         send({PacketKind::arrivals, {named.begin(), named.end()}});
 
         while (std::optional<std::string> part = process->read(from_now(session_beat))) {
-            send({PacketKind::graph, {}, std::move(*part)});
+            if (!part->empty() || process->has_worked()) send({PacketKind::graph, {}, std::move(*part)});
+            if (channel_.has_news()) throw std::runtime_error("the snapshot was too slow");
         }
     }
 
@@ -88,6 +88,8 @@ private:
         if (request.kind != PacketKind::arrivals || request.numbers.size() != node_.options.nodes) {
             throw std::runtime_error("the request is out of turn");
         }
+        // Nothing arrives at a lone node, so it never looks at the watch.
+        if (node_.options.nodes == 1) return;
         keep_trying([&] {
             for (NodeId peer = 0; peer < node_.options.nodes; ++peer) {
                 if (node_.inbox.work_received_from(peer) < request.numbers[peer] && !node_.losses.has(peer))

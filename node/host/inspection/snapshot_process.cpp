@@ -11,12 +11,14 @@
 #include <cerrno>
 #include <csignal>
 #include <cstring>
+#include <ctime>
 #include <system_error>
 #include <tuple>
 #include <vector>
 
-#include "node/host/inspection/sockets.hpp"
+#include "node/host/sockets.hpp"
 #include "node/host/writable_data.hpp"
+#include "runtime/background_thread.hpp"
 #include "runtime/inspection/heap_capture.hpp"
 
 namespace mosaic::detail {
@@ -85,17 +87,11 @@ SnapshotProcess::SnapshotProcess(const Node& node) {
     graph_ = Descriptor(ends[0]);
     const Descriptor writer(ends[1]);
 
-    // The program's signal handlers must not run in the copy.
-    sigset_t all;
-    sigset_t before;
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &before);
+    const SignalsBlocked blocked;
     const pid_t parent = getpid();
     process_ = fork();
-    const int error = errno;
     if (process_ == 0) write_graph_and_exit(node, writer.number(), parent);
-    pthread_sigmask(SIG_SETMASK, &before, nullptr);
-    if (process_ < 0) throw std::system_error(error, std::generic_category(), "it cannot fork");
+    if (process_ < 0) throw std::system_error(errno, std::generic_category(), "it cannot fork");
 }
 
 SnapshotProcess::~SnapshotProcess() {
@@ -108,6 +104,14 @@ int SnapshotProcess::reap() noexcept {
     int status = 0;
     if (process_ != 0) waitpid(std::exchange(process_, 0), &status, 0);
     return status;
+}
+
+bool SnapshotProcess::has_worked() {
+    clockid_t clock{};
+    timespec time{};
+    if (clock_getcpuclockid(process_, &clock) != 0 || clock_gettime(clock, &time) != 0) return true;
+    const Duration used = std::chrono::seconds(time.tv_sec) + Duration(time.tv_nsec);
+    return std::exchange(cpu_time_, used) != used;
 }
 
 std::optional<std::string> SnapshotProcess::read(Instant deadline) {

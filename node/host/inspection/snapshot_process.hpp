@@ -26,6 +26,8 @@ public:
     /// The next bytes, perhaps none if the deadline comes first, and nothing at the end. Throws `std::runtime_error` if
     /// the copy failed.
     std::optional<std::string> read(Instant deadline);
+    /// Whether it has run since the last call. It may have been stopped, or wait for a lock that it inherited.
+    bool has_worked();
 
 private:
     /// The status of `waitpid`. It is zero if the program's own `wait` has taken it.
@@ -34,6 +36,7 @@ private:
     Descriptor graph_;
     /// Zero once reaped.
     pid_t process_ = 0;
+    Duration cpu_time_{};
 };
 
 }  // namespace mosaic::detail

@@ -4,8 +4,8 @@
 #include <memory>
 #include <optional>
 
+#include "runtime/collectors/choices.hpp"
 #include "runtime/collectors/tracing/trace_plan.hpp"
-#include "runtime/options.hpp"
 
 namespace mosaic::detail {
 

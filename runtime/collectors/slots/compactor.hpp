@@ -6,7 +6,6 @@
 #include "runtime/collectors/arrears.hpp"
 #include "runtime/collectors/budget.hpp"
 #include "runtime/memory/slot_space.hpp"
-#include "runtime/options.hpp"
 #include "runtime/statistics.hpp"
 
 namespace mosaic::detail {

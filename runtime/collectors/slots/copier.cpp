@@ -12,16 +12,15 @@ class Copier final : public Compactor {
 public:
     Copier(SlotSpace& slots, Statistics& stats) noexcept : slots_(slots), stats_(stats) {}
 
-    [[nodiscard]] bool is_running() const noexcept override { return state_ != State::stopped; }
+    [[nodiscard]] bool is_running() const noexcept override { return is_running_; }
 
     void consider_starting(std::size_t floor_bytes, bool thoroughly) override {
         if (!thoroughly && !is_worth_compacting(slots_, floor_bytes)) return;
         slots_.old_space.swap(slots_.new_space);
-        state_ = State::dormant;
+        is_running_ = true;
     }
 
     void step(Budget& budget) override {
-        state_ = State::copying;
         while (!slots_.old_space.empty() && budget.remains()) {
             SlotChunk& chunk = *slots_.old_space.front();
             budget.spend(2);
@@ -33,13 +32,13 @@ public:
                 cursor_ = 0;
             }
         }
-        state_ = slots_.old_space.empty() ? State::stopped : State::dormant;
-        if (state_ == State::stopped) stats_.add(Stat::copy_collections);
+        is_running_ = !slots_.old_space.empty();
+        if (!is_running_) stats_.add(Stat::copy_collections);
     }
 
     /// What is left of the old space is slid together and becomes the new space, and copying goes on from the other.
     void after_stopped_trace() override {
-        if (state_ != State::dormant) return;
+        if (!is_running_) return;
         SlotSpace::Chunks slid;
         Budget all;
         Slider(slots_, stats_, slots_.old_space, slid).step(all);
@@ -49,12 +48,6 @@ public:
     }
 
 private:
-    enum class State : std::uint8_t {
-        stopped,  ///< There is only the new space.
-        dormant,  ///< Methods run, on blocks in either space, and new blocks go to the new one.
-        copying,  ///< Inside `step`.
-    };
-
     /// Returns the size of the block.
     std::size_t copy(Header& owner) {
         void* const destination = slots_.allocate(owner);
@@ -66,7 +59,8 @@ private:
 
     SlotSpace& slots_;
     Statistics& stats_;
-    State state_ = State::stopped;
+    /// While it is set, methods run on blocks in either space, and new blocks go to the new one.
+    bool is_running_ = false;
     /// No live block lies before this in the old space's first chunk.
     std::uint32_t cursor_ = 0;
 };

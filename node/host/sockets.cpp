@@ -1,4 +1,4 @@
-#include "node/host/inspection/sockets.hpp"
+#include "node/host/sockets.hpp"
 
 #include <fmt/core.h>
 #include <netdb.h>

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <asio/ip/tcp.hpp>
+#include <asio/steady_timer.hpp>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <string>
+#include <variant>
+
+namespace mosaic::detail {
+
+/// Makes one TCP connection to a host, by the first of its addresses that answers. Its pending handlers own it.
+class TcpDial : public std::enable_shared_from_this<TcpDial> {
+public:
+    struct Failure {
+        std::string reason;
+        /// Whether the host said so. A name often appears some time after its host, as a pod's does.
+        bool is_certain = false;
+    };
+    using Outcome = std::variant<asio::ip::tcp::socket, Failure>;
+
+    /// `done` is called from the executor, once, unless the dial is cancelled.
+    TcpDial(const asio::any_io_executor& executor, std::string host, std::uint16_t port,
+            std::function<void(Outcome)> done);
+
+    /// A name is looked up on another thread.
+    void start();
+    void cancel();
+
+private:
+    void try_each(const asio::ip::tcp::resolver::results_type& endpoints);
+    void try_next();
+    void finish(Outcome outcome);
+
+    std::string host_;
+    std::uint16_t port_;
+    /// Empty once it is over.
+    std::function<void(Outcome)> done_;
+    asio::ip::tcp::socket socket_;
+    asio::steady_timer patience_;
+    asio::ip::tcp::resolver::results_type::const_iterator next_;
+};
+
+}  // namespace mosaic::detail
