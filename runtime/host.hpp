@@ -36,6 +36,10 @@ public:
     /// Called at the first scheduler point after `Node::summoned` was set. It may read the whole node.
     virtual void attend() {}
 
+    /// The outbox holds as much as is worth sending at once. This may come from inside a method, where the host may do
+    /// only what another thread could.
+    virtual void hurry_output() {}
+
     /// `mosaic::exit`.
     [[noreturn]] virtual void exit(int status) = 0;
 };

@@ -27,6 +27,7 @@ void Node::start(std::span<const char* const> arguments) {
 bool Node::step() {
     if (verdict) return false;
     const NodeScope scope(*this);
+    pages.note_scheduler_point();
     const bool was_collecting = std::exchange(is_collecting_, false);
     if (!teardown.has_begun()) {
         if (congestion.any()) [[unlikely]]

@@ -22,6 +22,7 @@ constexpr Duration polling_time = 200us;
 /// Longer than a round trip through shared memory, which thus takes no system call.
 constexpr Duration yield_interval = 5us;
 constexpr Duration longest_delivery = 500us;
+constexpr Duration longest_deafness = 1ms;
 constexpr Duration longest_sleep = 1h;
 
 std::size_t usable_cores(const Settings& settings) {
@@ -90,6 +91,7 @@ int ClusterLoop::run(std::span<const char* const> arguments) {
 
 void ClusterLoop::run_methods() {
     Instant next_exchange{};
+    Instant next_delivery{};
     std::unique_lock lock(links_);
     while (member_.is_running()) {
         in_methods_ = true;
@@ -101,7 +103,6 @@ void ClusterLoop::run_methods() {
         if (node_.verdict) return member_.stop(*node_.verdict);
 
         const Instant now = node_.host.now();
-        if (std::exchange(node_.outbox.is_urgent, false)) next_exchange = {};
         if (!busy && !member_.has_input()) {
             idle(now);
             next_exchange = {};
@@ -109,23 +110,42 @@ void ClusterLoop::run_methods() {
             exchange(now);
             next_exchange = node_.host.now() + exchange_interval;
         }
-        deliver();
+        if (!busy || now >= next_delivery) next_delivery = deliver();
     }
 }
 
-void ClusterLoop::deliver() {
+Instant ClusterLoop::deliver() {
     member_.deliver();
-    if (!member_.has_input()) return;
+    if (!member_.has_input()) return {};
     // Messages are better off waiting in the run queue, where priorities count and marks and releases are not behind
     // them.
-    const Instant until = node_.host.now() + longest_delivery;
-    while (member_.has_input() && node_.host.now() < until) member_.deliver();
+    const Instant start = node_.host.now();
+    Instant now = start;
+    for (; now < start + longest_delivery; now = node_.host.now()) {
+        if (!member_.has_input()) transport_.poll();
+        if (!member_.has_input()) break;
+        member_.deliver();
+    }
+    // Short methods get as long, in which they can take the messages while those are still in the cache.
+    return now + (now - start);
+}
+
+void ClusterLoop::hurry_output() {
+    if (!in_methods_) return;
+    const std::unique_lock lock(links_, std::try_to_lock);
+    if (!lock) return;
+    exchange(node_.host.now());
+    // The stand-in is needed only to end the process.
+    if (member_.is_running()) stand_in_->note_turn();
 }
 
 bool ClusterLoop::exchange(Instant now) {
     const bool had_output = node_.outbox.has_output();
     member_.send_output();
     member_.check_deadlines(now);
+    // Reading far ahead of delivery would only fill fresh memory. Heartbeats and the end have to be heard, though.
+    if (member_.has_input() && now < polled_at_ + longest_deafness) return true;
+    polled_at_ = now;
     return transport_.poll() || had_output;
 }
 

@@ -33,6 +33,9 @@ public:
     /// From a method: has the cluster end, and calls the `AbruptEnd`.
     void exit(int status);
 
+    /// For `Host::hurry_output`.
+    void hurry_output();
+
     /// Has an idle node take a step. Any thread may call it.
     void wake() { transport_.wake(); }
 
@@ -42,8 +45,8 @@ private:
     ClusterLoop(Node& node, const Settings& settings, AbruptEnd abrupt_end, const Invitation& invitation);
 
     void run_methods();
-    /// Gives the node what has come, for a bounded time.
-    void deliver();
+    /// Gives the node what has come, for a bounded time. Returns when a busy node is to get more.
+    Instant deliver();
     /// Sends, and receives what is ready. Returns whether anything happened.
     bool exchange(Instant now);
     /// Returns once something may have happened.
@@ -58,10 +61,11 @@ private:
     Node& node_;
     AbruptEnd abrupt_end_;
     std::size_t cores_;
-    /// When an idle node last looked at all its sockets.
+    /// When the node last looked at all its sockets. Under `links_`.
     Instant polled_at_{};
     /// Guards the next four. The node's thread lets go of it only to run methods.
     std::mutex links_;
+    /// Only the node's thread writes it, and so may read it at any time.
     bool in_methods_ = false;
     TlsContext tls_;
     TcpTransport transport_;

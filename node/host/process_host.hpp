@@ -36,6 +36,7 @@ public:
     void trim_outside_memory() override;
     void report(std::string_view text) override { print_error(text); }
     void attend() override;
+    void hurry_output() override { cluster_->hurry_output(); }
     [[noreturn]] void exit(int status) override;
 
 private:

@@ -113,7 +113,8 @@ Token TcpTransport::random_token() {
 
 bool TcpTransport::poll() {
     int handled = 0;
-    while (handled < handlers_per_poll && sockets_->io.poll_one() != 0) ++handled;
+    bool& has_read_plenty = sockets_->commons.has_read_plenty = false;
+    while (handled < handlers_per_poll && !has_read_plenty && sockets_->io.poll_one() != 0) ++handled;
     return sockets_->commons.shared_links.poll() || handled != 0;
 }
 

@@ -1,6 +1,7 @@
 #include "node/host/tcp_wire.hpp"
 
 #include <fmt/core.h>
+#include <netinet/tcp.h>
 
 #include <asio/post.hpp>
 #include <utility>
@@ -80,6 +81,8 @@ void TcpWire::start() {
         binding = is_dialer_ ? binding_of(local, remote) : binding_of(remote, local);
 
     const bool is_within_host = unmapped(remote.address()).is_loopback() || remote.address() == local.address();
+    // Nothing between two processes can be congested, and an algorithm that paces its packets sets a timer for each.
+    if (is_within_host) setsockopt(socket_.native_handle(), IPPROTO_TCP, TCP_CONGESTION, "reno", sizeof "reno");
     may_share_ = commons_.shares_memory && is_within_host;
     may_get_offer_ = !is_dialer_;
     if (is_dialer_ && may_share_) offer_ = Offer::make(socket_.get_executor());
@@ -207,6 +210,7 @@ bool TcpWire::read_now() {
     const std::size_t count = socket_.read_some(asio::buffer(buffer.prepare(read_bytes), read_bytes), error);
     if (error == asio::error::would_block || error == asio::error::interrupted) return false;
     buffer.commit(count);
+    if (count == read_bytes) commons_.has_read_plenty = true;
     // The event may close it.
     const std::shared_ptr<TcpWire> self = shared_from_this();
     if (error) {

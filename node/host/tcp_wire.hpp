@@ -26,6 +26,8 @@ struct WireCommons {
     SharedLinks shared_links{};
     /// The open wire that bytes last came over by TCP, or null.
     TcpWire* last_heard = nullptr;
+    /// A read has filled its buffer. What else the socket holds is better left there until that has been delivered.
+    bool has_read_plenty = false;
 };
 
 /// One TCP connection: plain, under TLS, or only to agree on shared memory. Its pending handlers share in owning it.

@@ -57,9 +57,6 @@ public:
         draining_.clear();
     }
 
-    /// What waits is not to wait for more. Only the node's thread sets and clears it.
-    bool is_urgent = false;
-
 private:
     /// Cheaper than a mutex when there is no contention, and there hardly ever is.
     class SpinLock {

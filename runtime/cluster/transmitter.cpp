@@ -66,14 +66,10 @@ void Transmitter::post_loaded(NodeId peer, const Carrier& item, const ArgumentOp
         batch.bytes.commit(load.bytes);
         for (const WireId& id : exported_) batch.ids.push_back(id);
         batch.items.emplace_back(item);
-        waiting_bytes = batch.bytes.size();
+        waiting_bytes = batch.bytes.size() + (batch.items.size() * sizeof(Item));
     });
     count_work(peer);
     node_.receipts.note_sent(peer, load);
-    if (waiting_bytes >= bulky_bytes) [[unlikely]] {
-        node_.outbox.is_urgent = true;
-        node_.interrupted.store(true, std::memory_order_relaxed);
-    }
     // A reply was asked for, and may be what the congested end is waiting for.
     if constexpr (!std::is_same_v<Carrier, Response>) {
         if (node_.congestion.any()) [[unlikely]]
@@ -81,6 +77,10 @@ void Transmitter::post_loaded(NodeId peer, const Carrier& item, const ArgumentOp
     }
     if (load.ids != 0) empty_out(exported_);
     type.discard(node_, message);
+    if (waiting_bytes >= bulky_bytes) [[unlikely]] {
+        node_.host.hurry_output();
+        node_.interrupted.store(true, std::memory_order_relaxed);
+    }
 }
 
 void Transmitter::send(const Header& proxy, Message& message, int priority, const ArgumentSize& size) {

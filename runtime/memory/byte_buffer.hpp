@@ -1,5 +1,7 @@
 #pragma once
 
+#include <sys/mman.h>
+
 #include <algorithm>
 #include <cstddef>
 #include <cstdlib>
@@ -7,6 +9,8 @@
 #include <new>
 #include <span>
 #include <utility>
+
+#include "runtime/memory/huge_page.hpp"
 
 namespace mosaic::detail {
 
@@ -20,7 +24,7 @@ public:
         swap(other);
         return *this;
     }
-    ~ByteBuffer() { std::free(data_); }
+    ~ByteBuffer() { release(); }
 
     [[nodiscard]] bool empty() const noexcept { return begin_ == end_; }
     [[nodiscard]] std::size_t size() const noexcept { return end_ - begin_; }
@@ -49,9 +53,7 @@ public:
 
     void clear() noexcept {
         begin_ = end_ = 0;
-        if (capacity_ <= kept_capacity) return;
-        std::free(std::exchange(data_, nullptr));
-        capacity_ = 0;
+        if (capacity_ > kept_capacity) release();
     }
 
 private:
@@ -75,10 +77,37 @@ private:
             if (count <= capacity_ - end_) return;
         }
         const std::size_t capacity = std::max(end_ + count, 2 * capacity_);
+        if (is_mapped(capacity)) return map((capacity + huge_page_bytes - 1) / huge_page_bytes * huge_page_bytes);
         void* const grown = std::realloc(data_, capacity);
         if (grown == nullptr) throw std::bad_alloc();
         data_ = static_cast<std::byte*>(grown);
         capacity_ = capacity;
+    }
+
+    static bool is_mapped(std::size_t capacity) noexcept { return capacity > huge_page_bytes; }
+
+    void map(std::size_t capacity) {
+        void* const grown = is_mapped(capacity_)
+                                ? mremap(data_, capacity_, capacity, MREMAP_MAYMOVE)
+                                : mmap(nullptr, capacity, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+        if (grown == MAP_FAILED) throw std::bad_alloc();
+        if (!is_mapped(capacity_)) {
+            madvise(grown, capacity, MADV_HUGEPAGE);
+            std::copy_n(data_, end_, static_cast<std::byte*>(grown));
+            release();
+        }
+        data_ = static_cast<std::byte*>(grown);
+        capacity_ = capacity;
+    }
+
+    void release() noexcept {
+        if (is_mapped(capacity_)) {
+            munmap(data_, capacity_);
+        } else {
+            std::free(data_);
+        }
+        data_ = nullptr;
+        capacity_ = 0;
     }
 
     std::byte* data_ = nullptr;

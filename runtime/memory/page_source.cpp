@@ -9,11 +9,14 @@
 
 #include <mosaic/detail/block_pool.hpp>
 
+#include "runtime/memory/huge_page.hpp"
+
 namespace mosaic::detail {
 namespace {
 
-constexpr std::size_t region_bytes = std::size_t{4} << 20U;
+constexpr std::size_t region_bytes = 2 * huge_page_bytes;
 constexpr std::size_t pages_per_region = region_bytes / page_bytes;
+constexpr std::size_t pages_per_huge_page = huge_page_bytes / page_bytes;
 /// A small program uses only the start of most of its pages.
 constexpr std::size_t pages_touched_lazily = 32;
 
@@ -34,24 +37,39 @@ void PageSource::map_region() {
     regions_.reserve(pages / pages_per_region);
 
     void* const mapping =
-        mmap(nullptr, region_bytes + page_bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+        mmap(nullptr, region_bytes + huge_page_bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (mapping == MAP_FAILED) throw std::bad_alloc();
     // Mappings grow downwards: keeping the highest aligned part lets the kernel join neighbouring regions.
     auto* const start = static_cast<std::byte*>(mapping);
-    const std::size_t after = reinterpret_cast<std::uintptr_t>(start) % page_bytes;
-    std::byte* const region = start + page_bytes - after;
-    munmap(start, page_bytes - after);
+    const std::size_t after = reinterpret_cast<std::uintptr_t>(start) % huge_page_bytes;
+    std::byte* const region = start + huge_page_bytes - after;
+    munmap(start, huge_page_bytes - after);
     if (after != 0) munmap(region + region_bytes, after);
 
-    // The first touch of a huge page stalls the node, for milliseconds in a virtual machine.
     madvise(region, region_bytes, MADV_NOHUGEPAGE);
     regions_.push_back(region);
     add_leak_root(region, region_bytes);
     for (std::size_t page = pages_per_region; page-- > 0;) cold_.push_back(region + (page * page_bytes));
 }
 
+void PageSource::warm_a_huge_page() noexcept {
+    std::byte* const start = cold_.back();
+    if (reinterpret_cast<std::uintptr_t>(start) % huge_page_bytes != 0 || cold_.size() < pages_per_huge_page) return;
+    const auto pages = cold_.end() - pages_per_huge_page;
+    const auto are_apart = [](const std::byte* higher, const std::byte* lower) { return higher != lower + page_bytes; };
+    if (std::adjacent_find(pages, cold_.end(), are_apart) != cold_.end()) return;
+    madvise(start, huge_page_bytes, MADV_HUGEPAGE);
+    madvise(start, huge_page_bytes, MADV_POPULATE_WRITE);
+    // Or the kernel would fill in the pages that are given back.
+    madvise(start, huge_page_bytes, MADV_NOHUGEPAGE);
+    warm_.insert(warm_.end(), pages, cold_.end());
+    cold_.erase(pages, cold_.end());
+}
+
 std::byte* PageSource::take() {
     if (warm_.empty() && cold_.empty()) map_region();
+    // A node that has touched this much without a scheduler point is stalled as it is.
+    if (warm_.empty() && ++touched_in_a_row_ > pages_per_huge_page) warm_a_huge_page();
     std::vector<std::byte*>& supply = warm_.empty() ? cold_ : warm_;
     std::byte* const page = supply.back();
     supply.pop_back();

@@ -31,16 +31,21 @@ public:
     /// Gives one condemned page back to the system.
     void release_condemned() noexcept;
 
+    void note_scheduler_point() noexcept { touched_in_a_row_ = 0; }
+
 private:
     static constexpr std::size_t pages_kept_warm = 16;
 
     void map_region();
+    /// Does nothing unless the next cold pages make up one.
+    void warm_a_huge_page() noexcept;
 
     std::atomic<bool>& grew_;
     std::vector<std::byte*> regions_;
     /// Each has room for every page, so that giving one back cannot fail.
     std::vector<std::byte*> warm_;
     std::vector<std::byte*> cold_;
+    std::size_t touched_in_a_row_ = 0;
     std::size_t in_use_ = 0;
     std::size_t unreported_growth_ = 0;
     std::size_t fewest_warm_ = 0;

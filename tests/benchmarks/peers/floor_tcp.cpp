@@ -28,6 +28,8 @@ struct Link {
         int on = 1;
         epoll_event event{EPOLLIN, {}};
         if (setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &on, sizeof on) != 0) fail("TCP_NODELAY");
+        // As mosaic does within a host. BBR would pace the packets.
+        setsockopt(fd, IPPROTO_TCP, TCP_CONGESTION, "reno", sizeof "reno");
         if (poller >= 0 && epoll_ctl(poller, EPOLL_CTL_ADD, fd, &event) != 0) fail("epoll_ctl");
     }
     void put(Count value) {
