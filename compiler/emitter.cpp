@@ -158,7 +158,7 @@ private:
         const Handler& entry = *find_entry_point(tokens_, analysis_.file);
         out_.write_at(tokens_[entry.introducer].begin,
                       names_.code("static void $start([[maybe_unused]] $words $arguments) {{ $creator_of_Main(false, "
-                                  "0, 0, false).$new_Main().$send(0).{}({}); }}",
+                                  "0, 0, false, false).$new_Main().$send(0).{}({}); }}",
                                   names_.sender("main"),
                                   entry.parameters.empty() ? std::string() : names_.code("$strings_of($arguments)")));
     }

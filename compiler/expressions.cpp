@@ -143,7 +143,21 @@ private:
         if (is_in_destructor(keyword)) error(keyword, "a destructor cannot create an actor");
         if (tokens_[name].branch != tokens_[keyword].branch)
             error(name, "an '#if' cannot separate 'new' from its actor");
-        found_.creations.push_back({keyword, name, actor->second, read_attributes(end, keyword, Carrier::creation)});
+        const Attributes attributes = read_attributes(end, keyword, Carrier::creation);
+        found_.creations.push_back({keyword, name, actor->second, attributes, is_whole_statement({keyword, end})});
+    }
+
+    /// In doubt, it is not.
+    [[nodiscard]] bool is_whole_statement(TokenRange range) const {
+        const Token& before = tokens_[range.begin - 1];
+        const bool follows_head = before.is(")") && tokens_[before.partner - 1].is("if", "for", "while");
+        if (!follows_head && !before.is(";", "{", "}", "else")) return false;
+        if (!tokens_[range.end].is(";") || !tokens_.is_unconditional({range.begin - 1, range.end + 1})) return false;
+        // It could still be the condition of a `for`, or the value of GNU's `({ ... })`.
+        TokenIndex next = range.end + 1;
+        if (tokens_[next].is("}")) return !tokens_[tokens_[next].partner - 1].is("(");
+        while (next < tokens_.size() && !tokens_[next].is(";", "}", ")")) next = tokens_.after(next);
+        return !tokens_[next].is(")");
     }
 
     void refuse_unknown_actor(TokenIndex name, TokenIndex attributes) {

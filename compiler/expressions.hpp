@@ -45,6 +45,8 @@ struct Creation {
     TokenIndex name;
     ActorIndex actor;
     Attributes attributes;
+    /// Set only if nothing can use the ID.
+    bool is_unheld = false;
 };
 
 /// `Actor::name`

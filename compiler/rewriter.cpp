@@ -80,7 +80,7 @@ private:
             replace(send.method(), std::move(sender));
     }
 
-    /// `new A(x) @node(n)` becomes `$creator_of_A(true, n, 0, false).$new_A(x)`.
+    /// `new A(x) @node(n)` becomes `$creator_of_A(true, n, 0, false, false).$new_A(x)`.
     void rewrite_creation(const Creation& creation) {
         const std::string_view actor = tokens_[creation.name].text;
         Edit edit{tokens_[creation.keyword].end,
@@ -89,7 +89,7 @@ private:
         edit.pieces.emplace_back(", ");
         move_attribute(creation.attributes.priority, edit);
         const TokenIndex anywhere = creation.attributes.anywhere;
-        edit.pieces.emplace_back(fmt::format(", {}).", anywhere != no_token));
+        edit.pieces.emplace_back(fmt::format(", {}, {}).", anywhere != no_token, creation.is_unheld));
         if (anywhere != no_token) erase({anywhere, anywhere + 2});
         edits_.emplace(EditKey{tokens_[creation.keyword].begin}, std::move(edit));
         erase({creation.keyword + 1, creation.name});

@@ -66,11 +66,12 @@ void SignatureEmitter::emit_creator() {
     const std::vector<Parameter> none;
     const bool is_implicit = actor_.constructors.empty();
     const std::vector<Parameter>& parameters = is_implicit ? none : actor_.constructors.front().parameters;
-    out_.write_at(home(),
-                  names_.code("struct $creator_of_{0}{1} {{ $create_route<::{0}> $route; $creator_of_{0}(bool $placed, "
-                              "$integer $node, $integer $priority, bool $by_load) : $route{{{{$placed, $node, "
-                              "$priority, $by_load}}}} {{}}",
-                              actor_.name, base_clause()));
+    out_.write_at(
+        home(),
+        names_.code("struct $creator_of_{0}{1} {{ $create_route<::{0}> $route; $creator_of_{0}(bool $placed, "
+                    "$integer $node, $integer $priority, bool $by_load, bool $unheld) : $route{{{{$placed, $node, "
+                    "$priority, $by_load, $unheld}}}} {{}}",
+                    actor_.name, base_clause()));
     emit_sendability_checks(parameters);
     out_.write(names_.code(" using $signature = void("));
     for (const Parameter& parameter : parameters) {

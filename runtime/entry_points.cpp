@@ -24,17 +24,21 @@ Node& node_in_method(const char* action) {
     return *node;
 }
 
-[[gnu::noinline]] Header& create_placed_actor(Node& node, Message& constructor, const CreateOptions& options) {
+[[gnu::noinline]] Header* create_placed_actor(Node& node, Message& constructor, const CreateOptions& options) {
     const auto priority = static_cast<int>(options.priority);
     const std::int64_t home = options.anywhere ? node.placement.choose() : options.node;
-    if (home == node.options.id) return node.nursery.create(constructor, priority);
+    if (home == node.options.id) return &node.nursery.create(constructor, priority);
     if (home < 0 || home >= node.options.nodes) {
         const char* const name = constructor.method->name;
         discard(node, constructor);
         throw error(
             fmt::format("cannot create '{}' on @node({}): the nodes are 0 to {}", name, home, node.options.nodes - 1));
     }
-    return node.transmitter.create(static_cast<NodeId>(home), constructor, priority, options.anywhere);
+    const Name name = node.transmitter.create(static_cast<NodeId>(home), constructor, priority, options.anywhere);
+    if (!options.is_unheld) return &node.references.open_creator_proxy(name);
+    // As its proxy would, but without piling up until the method ends.
+    node.transmitter.post(name.home, Release{{name.key, name.origin}, node.options.export_weight});
+    return nullptr;
 }
 
 }  // namespace
@@ -59,10 +63,10 @@ void send_indirectly(Core& core, Header& target, Message& message, int priority)
     node_of(core).router.send(target, message, priority);
 }
 
-Header& create_actor(Core& core, Message& constructor, const CreateOptions& options) {
+Header* create_actor(Core& core, Message& constructor, const CreateOptions& options) {
     Node& node = node_of(core);
     if (options.anywhere || options.on_given_node) return create_placed_actor(node, constructor, options);
-    return node.nursery.create(constructor, static_cast<int>(options.priority));
+    return &node.nursery.create(constructor, static_cast<int>(options.priority));
 }
 
 Header& open_stream() {

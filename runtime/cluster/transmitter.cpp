@@ -97,11 +97,11 @@ void Transmitter::send(const Header& proxy, Message& message, int priority, cons
     post_loaded(proxy.home, item, *method.arguments, message, item.call.load);
 }
 
-Header& Transmitter::create(NodeId home, Message& constructor, int priority, bool anywhere) {
+Name Transmitter::create(NodeId home, Message& constructor, int priority, bool anywhere) {
     const ArgumentSize size = measure_or_throw(constructor);
     const Create item{++created_[home], call_for(constructor, priority, size), anywhere};
     post_loaded(home, item, *constructor.method->arguments, constructor, item.call.load);
-    return node_.references.open_creator_proxy({item.key, home, node_.options.id});
+    return {item.key, home, node_.options.id};
 }
 
 Header& Transmitter::open_stream_on(NodeId home) {

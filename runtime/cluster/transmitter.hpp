@@ -27,8 +27,8 @@ public:
     /// Takes the message, which goes to the proxy's home.
     void send(const Header& proxy, Message& message, int priority, const ArgumentSize& size);
 
-    /// Takes the message, even if it throws. The caller owns one count of the new actor's proxy.
-    Header& create(NodeId home, Message& constructor, int priority, bool anywhere);
+    /// Takes the message, even if it throws. The caller has one export's weight of the new actor.
+    Name create(NodeId home, Message& constructor, int priority, bool anywhere);
     /// The caller owns one count of the new stream's proxy.
     Header& open_stream_on(NodeId home);
 

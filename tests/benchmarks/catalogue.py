@@ -117,7 +117,7 @@ COMPARISONS = (
              target=near_floor(1.5)),
     Workload("remote_counting", "ns a message", 500_000, target=ahead_of_erlang(30)),
     Workload("remote_spawn", "ns an actor", 5000),
-    Workload("remote_spawn_pipelined", "ns an actor", 100_000, target=ahead_of_erlang(30)),
+    Workload("remote_spawn_pipelined", "ns an actor", 500_000, target=ahead_of_erlang(30)),
     Workload("remote_bulk", "ns for 64 KiB", 10_000, floor=("floor_tcp", "tcp_bulk"), has_peers=False,
              target=Target("70% of the floor's throughput", 1 / 0.7, Contender.FLOOR)),
     shared_row("pingpong", "ns a round trip", 50_000, ("floor_shm", "shm") if platform.machine() == "x86_64" else None,

@@ -35,6 +35,22 @@ std::vector<std::string> slots_of(const std::string& members) {
     return names;
 }
 
+TEST(Output, ANewIsUnheldOnlyAsAStatementOfItsOwn) {
+    const auto is_unheld = [](const std::string& statements) {
+        const std::string cpp = cpp_of_members("method m() { " + statements + " }");
+        return cpp.find("false, true).") != std::string::npos;
+    };
+    for (const char* statements : {"new A;", "f(); new A() @node(1); f();", "for (;;) new A;", "{ f(); } new A;",
+                                   "if (f()) f(); else new A;", "g([] { new A; });"}) {
+        EXPECT_TRUE(is_unheld(statements)) << statements;
+    }
+    for (const char* statements : {"A a = new A;", "new A <- m();", "for (; new A; f()) break;", "A a{new A};",
+                                   "A a = ({ f(); new A; });", "A a = (A) new A;", "A a = f() ? a : new A;",
+                                   "KEEP(a) new A;", "A a =\n#if B\nnullptr;\n#else\nnew A;\n#endif\n"}) {
+        EXPECT_FALSE(is_unheld(statements)) << statements;
+    }
+}
+
 /// "LINE:COLUMN" of the last `word` in the output, as a C++ compiler would count.
 std::string place_of(const std::string& word, const std::string& source) {
     const std::string cpp = cpp_of(source + main_actor);

@@ -47,6 +47,7 @@ struct Hands {
 };
 
 object create_peer(bool awaits, int node, int priority, Tag tag, Carried carried);
+void create_unheld_peer(bool awaits, int node, int priority, Tag tag, Carried carried);
 void send_to_peer(const object& target, int priority, Tag message, Carried carried, int errand);
 timer send_to_peer_after(const object& target, Delay delay, Tag message, Carried carried, int errand);
 future<Carried> ask_peer(const object& target, int priority, std::optional<Delay> timeout, Tag message,

@@ -68,6 +68,7 @@ private:
     Held pick(Turn& turn, std::uint8_t operand);
     Carried pick_some(Turn& turn, std::uint8_t operand);
     Held create(int node, int priority, Carried carried);
+    void create_unheld(int node, int priority, Carried carried);
     Held open_stream();
     [[nodiscard]] Letter letter_to(const Held& target, int priority, const Carried& carried) const;
     void send(const Held& target, int priority, Carried carried, int errand);

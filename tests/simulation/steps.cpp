@@ -35,7 +35,11 @@ bool Performer::perform(Turn& turn, const Step& step) {
     switch (step.verb) {
     case Verb::create: {
         const int node = step.first % 8 == 7 ? unknown_node : step.first / 8 % script_.nodes;
-        turn.loose.push_back(create(node, priority_from(step.second), pick_some(turn, step.third)));
+        if (step.first % 8 == 6) {
+            create_unheld(node, priority_from(step.second), pick_some(turn, step.third));
+        } else {
+            turn.loose.push_back(create(node, priority_from(step.second), pick_some(turn, step.third)));
+        }
         break;
     }
     case Verb::open_stream: turn.loose.push_back(open_stream()); break;
@@ -169,6 +173,11 @@ Held Performer::create(int node, int priority, Carried carried) {
     if (node == unknown_node) oracle_.place(tag, detail::IdAccess::header(id)->home);
     hashes_[tag] = std::hash<object>{}(id);
     return {std::move(id), tag + 1};
+}
+
+void Performer::create_unheld(int node, int priority, Carried carried) {
+    const Tag tag = oracle_.create_actor(here(), node, tags_of(carried));
+    create_unheld_peer(awaits_ && tag % 2 == 1, node, priority, tag, std::move(carried));
 }
 
 Held Performer::open_stream() { return {mosaic::stream<object>(), oracle_.create_stream(here()) + 1}; }

@@ -21,6 +21,8 @@ struct CreateOptions {
     std::int64_t node = 0;
     std::int64_t priority = 0;
     bool anywhere = false;
+    /// Nothing uses the ID, so an actor on another node needs no proxy.
+    bool is_unheld = false;
 };
 
 /// Throws the `mosaic::error` that says why `method` cannot be sent now, to nil, or with this priority.
@@ -29,8 +31,9 @@ struct CreateOptions {
 /// Sends to anything but a running local actor. Takes the message, even if it throws.
 void send_indirectly(Core& core, Header& target, Message& message, int priority);
 
-/// Takes the constructor's message, even if it throws. The caller owns one count of the result.
-Header& create_actor(Core& core, Message& constructor, const CreateOptions& options);
+/// Takes the constructor's message, even if it throws. The caller owns one count of the result, which may be null if
+/// it `is_unheld`.
+Header* create_actor(Core& core, Message& constructor, const CreateOptions& options);
 
 inline Core& core_for_sending(const MethodInfo& method, std::int64_t priority) {
     Core* const core = current_core;
@@ -75,7 +78,7 @@ Actor create(const MethodInfo& constructor, const CreateOptions& options, Given&
     Core& core = core_for_sending(constructor, options.priority);
     Message& message = Envelope<Given...>::make(core, std::forward<Given>(arguments)...);
     message.method = &constructor;
-    return IdAccess::adopt<Actor>(&create_actor(core, message, options));
+    return IdAccess::adopt<Actor>(create_actor(core, message, options));
 }
 
 }  // namespace mosaic::detail
