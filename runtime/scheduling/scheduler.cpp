@@ -12,13 +12,20 @@ namespace {
 template <bool is_guarding>
 [[gnu::noinline]] std::size_t run_level(Node& node, RunQueue::Level& level, std::size_t left) {
     const std::uint64_t occupancy = node.queue.occupancy();
-    do {
+    for (;;) {
         Message& message = level.pop();
         // The runtime's own messages read no slots, and some have no target.
         if (is_guarding && message.method->role != Role::builtin) node.tracer.touch(*message.target);
         message.method->run(node, message);
-    } while (--left != 0 && level.head != nullptr && node.queue.occupancy() == occupancy &&
-             !node.interrupted.load(std::memory_order_relaxed));
+        if (--left == 0) [[unlikely]]
+            break;
+        if (level.head == nullptr) [[unlikely]]
+            break;
+        if (node.queue.occupancy() != occupancy) [[unlikely]]
+            break;
+        if (node.interrupted.load(std::memory_order_relaxed)) [[unlikely]]
+            break;
+    }
     return left;
 }
 

@@ -80,6 +80,8 @@ TEST_F(PaperCollector, ALoneNodeSkipsSchedulerPointsOnlyWhileThereIsNothingToFre
         object head;
         for (int n = 0; n < 100; ++n) head = mosaic::testing::new_plain(n, head);
         ids = {head, new_small("dropped")};
+        // The first page for its messages would interrupt a run.
+        mosaic::testing::recite_plain_chain(head);
     });
     node.step();
     node.pace.methods = 4;

@@ -114,7 +114,43 @@ TEST(ByteBuffer, KeepsItsBytesWhileItSlidesAndGrows) {
     }
 }
 
-TEST(ByteBufferTest, RoomStaysAlignedAfterAnyNumberOfBytesIsConsumed) {
+TEST(ByteBuffer, KeepsItsBytesAsItMovesToAMappingAndOnToLargerOnes) {
+    constexpr std::size_t part_bytes = huge_page_bytes / 3;
+    ByteBuffer buffer;
+    for (int use = 0; use < 2; ++use) {
+        for (char letter = 'a'; letter <= 'z'; ++letter) {
+            const std::string part(part_bytes, letter);
+            buffer.append(std::as_bytes(std::span(part)));
+            if (letter == 'b') buffer.consume(1);
+        }
+        for (char letter = 'a'; letter <= 'z'; ++letter) {
+            const std::string part(letter == 'a' ? part_bytes - 1 : part_bytes, letter);
+            ASSERT_EQ(std::memcmp(buffer.bytes().data(), part.data(), part.size()), 0) << letter;
+            buffer.consume(part.size());
+        }
+        EXPECT_TRUE(buffer.empty());
+    }
+}
+
+TEST_F(MemoryTest, PagesAreTouchedAheadOnlyInABurst) {
+    constexpr std::size_t count = 3 * huge_page_bytes / page_bytes;
+    std::set<std::byte*> taken;
+    const auto has_spare_at_times = [&](bool is_burst) {
+        bool has_spare = false;
+        for (std::size_t page = 0; page < count; ++page) {
+            if (!is_burst) pages.note_scheduler_point();
+            taken.insert(pages.take());
+            has_spare = has_spare || pages.has_spare();
+        }
+        return has_spare;
+    };
+    EXPECT_FALSE(has_spare_at_times(false));
+    EXPECT_TRUE(has_spare_at_times(true));
+    EXPECT_EQ(taken.size(), 2 * count);
+    EXPECT_EQ(pages.bytes_in_use(), 2 * count * page_bytes);
+}
+
+TEST(ByteBuffer, RoomStaysAlignedAfterAnyNumberOfBytesIsConsumed) {
     for (std::size_t consumed = 41; consumed < 64; ++consumed) {
         ByteBuffer buffer;
         std::memset(buffer.prepare(64), 7, 64);

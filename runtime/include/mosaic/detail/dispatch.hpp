@@ -56,9 +56,9 @@ void run_method(Core& core, Message& message) {
         handle_method_exception(*current_core, message);
     }
     // Both are read again, which costs less than keeping them in registers that every method would have to save.
-    Header& finished = *message.target;
-    Body::discard(*current_core, message);
-    release(finished);
+    Core& same_core = *current_core;
+    release(*same_core.running);
+    Body::discard(same_core, message);
 }
 
 /// `implementation` gives the method of a class that stands for the interface's, or null.

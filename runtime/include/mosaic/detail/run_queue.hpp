@@ -107,7 +107,8 @@ private:
     Level& occupy(int priority) noexcept {
         // Mostly it is set, and the scheduler's next read would have to wait for the store.
         const std::uint64_t bit = std::uint64_t{1} << level_of(priority);
-        if ((occupancy_ & bit) == 0) occupancy_ |= bit;
+        if ((occupancy_ & bit) == 0) [[unlikely]]
+            occupancy_ |= bit;
         return levels_[level_of(priority)];
     }
 
