@@ -36,6 +36,7 @@ protected:
             name);
     }
 
+    // NOLINTBEGIN(readability-identifier-naming): the emitters use them as their own private members.
     const Analysis& analysis_;
     const Tokens& tokens_;
     const Names& names_;
@@ -43,6 +44,7 @@ protected:
     ActorIndex index_;
     const Actor& actor_;
     const Outline& outline_;
+    // NOLINTEND(readability-identifier-naming)
 };
 
 }  // namespace mosaic::detail::compiler

@@ -155,6 +155,7 @@ private:
         if (!tokens_[range.end].is(";") || !tokens_.is_unconditional({range.begin - 1, range.end + 1})) return false;
         // It could still be the condition of a `for`, or the value of GNU's `({ ... })`.
         TokenIndex next = range.end + 1;
+        if (tokens_[next].is(";")) return false;
         if (tokens_[next].is("}")) return !tokens_[tokens_[next].partner - 1].is("(");
         while (next < tokens_.size() && !tokens_[next].is(";", "}", ")")) next = tokens_.after(next);
         return !tokens_[next].is(")");

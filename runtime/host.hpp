@@ -38,7 +38,7 @@ public:
 
     /// The outbox holds as much as is worth sending at once. This may come from inside a method, where the host may do
     /// only what another thread could.
-    virtual void hurry_output() {}
+    virtual void hurry_output() noexcept {}
 
     /// `mosaic::exit`.
     [[noreturn]] virtual void exit(int status) = 0;

@@ -107,7 +107,12 @@ void ClusterLoop::run_methods() {
             idle(now);
             next_exchange = {};
         } else if (now >= next_exchange) {
-            exchange(now);
+            // Reading far ahead of delivery would only fill fresh memory. Heartbeats and the end must be heard, though.
+            if (member_.has_input() && now < polled_at_ + longest_deafness) {
+                member_.send_output();
+            } else {
+                exchange(now);
+            }
             next_exchange = node_.host.now() + exchange_interval;
         }
         if (!busy || now >= next_delivery) next_delivery = deliver();
@@ -127,7 +132,7 @@ Instant ClusterLoop::deliver() {
         member_.deliver();
     }
     // Short methods get as long, in which they can take the messages while those are still in the cache.
-    return now + (now - start);
+    return now + std::min(now - start, longest_delivery);
 }
 
 void ClusterLoop::hurry_output() {
@@ -143,8 +148,6 @@ bool ClusterLoop::exchange(Instant now) {
     const bool had_output = node_.outbox.has_output();
     member_.send_output();
     member_.check_deadlines(now);
-    // Reading far ahead of delivery would only fill fresh memory. Heartbeats and the end have to be heard, though.
-    if (member_.has_input() && now < polled_at_ + longest_deafness) return true;
     polled_at_ = now;
     return transport_.poll() || had_output;
 }

@@ -65,8 +65,7 @@ int run_program(const Program& program, int argc, char** argv) {
     try {
         return host->run();
     } catch (const std::bad_alloc&) {
-        static_cast<void>(std::fprintf(stderr, "mosaic: node %d is out of memory\n", process_settings().node));
-        std::_Exit(status_failure);
+        end_out_of_memory(process_settings());
     }
 }
 

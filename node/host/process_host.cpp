@@ -34,6 +34,11 @@ void announce(const Settings& settings, Announcement announcement) {
     while (write(*settings.launcher_descriptor, &announcement, 1) < 0 && errno == EINTR) continue;
 }
 
+void end_out_of_memory(const Settings& settings) noexcept {
+    static_cast<void>(std::fprintf(stderr, "mosaic: node %d is out of memory\n", settings.node));
+    std::_Exit(status_failure);
+}
+
 ProcessHost::ProcessHost(const Program& program, Settings settings, std::span<const char* const> arguments)
     : settings_(std::move(settings)), arguments_(arguments), node_(program, options_from(settings_), *this) {
     keep_freed_memory();
@@ -67,6 +72,11 @@ StatSnapshot ProcessHost::current_figures() {
 void ProcessHost::attend() {
     node_.measure_queues();
     errands_.attend();
+}
+
+void ProcessHost::hurry_output() noexcept try { cluster_->hurry_output(); } catch (const std::bad_alloc&) {
+    // A batch is half sent, so the method must not get to handle this.
+    end_out_of_memory(settings_);
 }
 
 int ProcessHost::run() {

@@ -21,6 +21,8 @@ NodeOptions options_from(const Settings& settings);
 /// Tells the launcher, if there is one.
 void announce(const Settings& settings, Announcement announcement);
 
+[[noreturn]] void end_out_of_memory(const Settings& settings) noexcept;
+
 /// Hosts the one node of a real process. It is never destroyed: globals may hold IDs into its heap to the very end.
 class ProcessHost final : public Host {
 public:
@@ -36,7 +38,7 @@ public:
     void trim_outside_memory() override;
     void report(std::string_view text) override { print_error(text); }
     void attend() override;
-    void hurry_output() override { cluster_->hurry_output(); }
+    void hurry_output() noexcept override;
     [[noreturn]] void exit(int status) override;
 
 private:

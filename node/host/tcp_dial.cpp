@@ -57,10 +57,11 @@ void TcpDial::try_next() {
         if (!self->done_) return;
         const bool timed_out = error ? error == asio::error::operation_aborted : !self->socket_.is_open();
         if (!error && !timed_out) return self->finish(std::move(self->socket_));
+        self->has_met_silence_ = self->has_met_silence_ || timed_out;
         if (!is_last) return self->try_next();
         self->finish(Failure{fmt::format("cannot connect to {} port {}: {}", self->host_, self->port_,
                                          timed_out ? "no answer" : error.message()),
-                             !timed_out});
+                             !self->has_met_silence_});
     });
 }
 

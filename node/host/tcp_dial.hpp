@@ -15,7 +15,7 @@ class TcpDial : public std::enable_shared_from_this<TcpDial> {
 public:
     struct Failure {
         std::string reason;
-        /// Whether the host said so. A name often appears some time after its host, as a pod's does.
+        /// Whether all its addresses said so. A name often appears some time after its host, as a pod's does.
         bool is_certain = false;
     };
     using Outcome = std::variant<asio::ip::tcp::socket, Failure>;
@@ -40,6 +40,7 @@ private:
     asio::ip::tcp::socket socket_;
     asio::steady_timer patience_;
     asio::ip::tcp::resolver::results_type::const_iterator next_;
+    bool has_met_silence_ = false;
 };
 
 }  // namespace mosaic::detail

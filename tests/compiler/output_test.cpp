@@ -44,9 +44,10 @@ TEST(Output, ANewIsUnheldOnlyAsAStatementOfItsOwn) {
                                    "if (f()) f(); else new A;", "g([] { new A; });"}) {
         EXPECT_TRUE(is_unheld(statements)) << statements;
     }
-    for (const char* statements : {"A a = new A;", "new A <- m();", "for (; new A; f()) break;", "A a{new A};",
-                                   "A a = ({ f(); new A; });", "A a = (A) new A;", "A a = f() ? a : new A;",
-                                   "KEEP(a) new A;", "A a =\n#if B\nnullptr;\n#else\nnew A;\n#endif\n"}) {
+    for (const char* statements :
+         {"A a = new A;", "new A <- m();", "for (; new A; f()) break;", "A a{new A};", "A a = ({ f(); new A; });",
+          "A a = ({ new A;; });", "A a = (A) new A;", "A a = f() ? a : new A;", "KEEP(a) new A;",
+          "A a =\n#if B\nnullptr;\n#else\nnew A;\n#endif\n"}) {
         EXPECT_FALSE(is_unheld(statements)) << statements;
     }
 }

@@ -66,7 +66,7 @@ struct MessageRing {
     }
 
     template <class Visit>
-    void for_each(Visit visit) const {
+    void for_each(const Visit& visit) const {
         if (empty()) return;
         Message* message = newest;
         do {
