@@ -52,13 +52,10 @@ std::size_t Node::run_methods(std::size_t most_runs) {
     if (allowed == 0) return 0;
     if (timers.empty()) [[likely]] {
         // The first timer, growth of the heap and the onset of congestion all interrupt.
-        std::size_t count = scheduler.run(allowed);
-        for (std::size_t runs = 1; runs < most_runs && count == runs * pace.methods && !reclaimer.has_work() &&
-                                   !interrupted.load(std::memory_order_relaxed);
-             ++runs) {
-            count += scheduler.run(allowed);
-        }
-        return count;
+        const std::size_t count = scheduler.run(allowed);
+        const bool goes_on = most_runs > 1 && count == pace.methods && !reclaimer.has_work() &&
+                             !interrupted.load(std::memory_order_relaxed);
+        return goes_on ? count + scheduler.run((most_runs - 1) * count) : count;
     }
 
     // Timers fire between runs, so runs are kept short in time, however long the methods are.

@@ -2,12 +2,26 @@
 
 namespace mosaic::detail {
 
-void* MessagePool::allocate_from_pages(std::size_t bytes) { return pages_.allocate(bytes); }
+void* MessagePool::allocate_elsewhere(std::size_t bytes) {
+    FreeBlock* const block = spare_;
+    if (block == nullptr) return pages_.allocate(bytes);
+    unpoison(block, bytes);
+    spare_ = block->next;
+    --spares_;
+    return block;
+}
 
-void MessagePool::free_to_pages(void* memory, std::size_t bytes) noexcept { pages_.free(memory, bytes); }
+void MessagePool::free_elsewhere(void* memory, std::size_t bytes) noexcept {
+    if (spares_ == most_spares) return pages_.free(memory, bytes);
+    ++spares_;
+    auto* const block = static_cast<FreeBlock*>(memory);
+    block->next = spare_;
+    poison(block, bytes);
+    spare_ = block;
+}
 
 void MessagePool::return_spares() noexcept {
-    while (spare_ != nullptr) pages_.free(allocate(sizeof(FreeBlock)), sizeof(FreeBlock));
+    while (at_hand_ != nullptr || spare_ != nullptr) pages_.free(allocate(sizeof(FreeBlock)), sizeof(FreeBlock));
 }
 
 }  // namespace mosaic::detail

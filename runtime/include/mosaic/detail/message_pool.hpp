@@ -12,39 +12,39 @@ namespace mosaic::detail {
 class MessagePool {
 public:
     void* allocate(std::size_t bytes) {
-        FreeBlock* const block = spare_;
+        void* const block = at_hand_;
         if (block == nullptr) [[unlikely]]
-            return allocate_from_pages(bytes);
+            return allocate_elsewhere(bytes);
         unpoison(block, bytes);
-        spare_ = block->next;
-        ++room_;
+        at_hand_ = nullptr;
         return block;
     }
 
-    void free(void* memory, std::size_t bytes) noexcept {
-        if (room_ == 0) [[unlikely]]
-            return free_to_pages(memory, bytes);
-        --room_;
-        auto* const block = static_cast<FreeBlock*>(memory);
-        block->next = spare_;
+    void free(void* block, std::size_t bytes) noexcept {
+        if (at_hand_ != nullptr) [[unlikely]]
+            return free_elsewhere(block, bytes);
         poison(block, bytes);
-        spare_ = block;
+        at_hand_ = block;
     }
 
     /// Must precede the first allocation.
     void open(PageSource& source, std::size_t block_bytes) { pages_.open(source, block_bytes); }
     /// Each spare block may be all that keeps its page from being given back.
     void return_spares() noexcept;
-    [[nodiscard]] std::size_t live_blocks() const noexcept { return pages_.live_blocks() - (most_spares - room_); }
+    [[nodiscard]] std::size_t live_blocks() const noexcept {
+        return pages_.live_blocks() - spares_ - (at_hand_ != nullptr ? 1 : 0);
+    }
 
 private:
     static constexpr std::size_t most_spares = 16;
 
-    void* allocate_from_pages(std::size_t bytes);
-    void free_to_pages(void* memory, std::size_t bytes) noexcept;
+    void* allocate_elsewhere(std::size_t bytes);
+    void free_elsewhere(void* memory, std::size_t bytes) noexcept;
 
+    /// It is on no list, whose link and length each message would have to wait for the last to store.
+    void* at_hand_ = nullptr;
     FreeBlock* spare_ = nullptr;
-    std::size_t room_ = most_spares;
+    std::size_t spares_ = 0;
     BlockPool pages_;
 };
 

@@ -49,9 +49,9 @@ inline Header& target_for_sending(const MethodInfo& method, Header* target) {
 }
 
 inline void enqueue(Core& core, Header& actor, Message& message, int priority) noexcept {
+    retain(actor);
     message.target = &actor;
     core.queue.push_back(priority, message);
-    retain(actor);
 }
 
 /// Each argument must have its parameter's type, apart from references and const. It is inlined so that the priority's
