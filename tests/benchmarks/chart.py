@@ -16,7 +16,7 @@ def draw(figures: Figures, picture: Path) -> None:
     if not rows:
         raise ValueError("--plot: no workload was timed beside a floor or a peer")
     present = [each for each in Contender if any(each in rounds for _, rounds in rows)]
-    lines = ((name.replace("remote_", "TCP ").replace("_", " "),
+    lines = ((name.replace("remote_", "TCP ").replace("_", " ").replace(" ", r"\n"),
               " ".join(str(median(rounds[each])) if each in rounds else "NaN" for each in present))
              for name, rounds in rows)
     data = "".join(f'"{label}" {values}\n' for label, values in lines)
@@ -25,7 +25,9 @@ def draw(figures: Figures, picture: Path) -> None:
     script = (f"$data <<END\n{data}END\n"
               "set terminal svg size 1000,440 background 'white' font 'sans,13'\n"
               "set style data histograms; set style fill solid noborder; set style histogram gap 1\n"
-              "set logscale y; set yrange [1:*]; set grid ytics; set format y '%.0f'; set key top left\n"
-              "set ylabel 'ns for one operation (less is better)'; set xtics nomirror scale 0 rotate by -25\n"
+              "set logscale y; set yrange [1:*]; set grid ytics; set format y '%.0f'; set key top left opaque\n"
+              "set ylabel 'ns for one operation (less is better)'; set xtics nomirror scale 0\n"
+              f"set xrange [-0.5:{len(rows) - 0.5}]; set bmargin 4\n"
+              f"set for [row=1:{len(rows) - 1}] arrow from row-0.5, graph 0 to row-0.5, graph 1 nohead lc rgb '#cccccc'\n"
               f"plot {bars}\n")
     picture.write_bytes(subprocess.run(["gnuplot"], input=script.encode(), stdout=subprocess.PIPE, check=True).stdout)

@@ -78,12 +78,12 @@ class Comparison:
                              for each in self.collectors)
             return f"set title '{title}'\nplot {curves}\n{points}"
 
-        script = ("set terminal svg size 1200,480 background 'white' font 'sans,12'\n"
-                  "set multiplot layout 1,3 margins 0.05,0.98,0.3,0.92 spacing 0.06\n"
+        script = ("set terminal svg size 1300,400 background 'white' font 'sans,12'\n"
+                  "set multiplot layout 1,3 margins 0.04,0.8,0.16,0.9 spacing 0.05\n"
                   "set logscale x; set grid; set xlabel 'live actors'; set format x '%.0s%c'; unset key\n"
                   + panel("I: time saved over stop", self.improvement)
                   + panel("r: collecting time over that of stop", self.cost_ratio)
-                  + "set logscale y; set key at screen 0.5,0.17 center top horizontal maxcols 4\n"
+                  + "set logscale y; set key at screen 0.99,0.9 right top\n"
                   + panel("longest gap, ms of CPU time",
                           lambda each, live: self.middle(each, live, lambda trial: trial.longest_gap * 1e3)))
         drawn = subprocess.run(["gnuplot"], input=script.encode(), stdout=subprocess.PIPE, check=True)
