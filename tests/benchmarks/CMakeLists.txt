@@ -2,7 +2,7 @@
 add_subdirectory(peers)
 
 include(../support/python_tests.cmake)
-mosaic_python_tests(test_workloads.py)
+mosaic_python_tests()
 
 if(NOT MOSAIC_SANITIZE)
     find_package(benchmark REQUIRED)

@@ -6,6 +6,4 @@ set_target_properties(command_tests PROPERTIES UNITY_BUILD ${MOSAIC_UNITY})
 target_compile_options(command_tests PRIVATE -O0)
 
 include(../support/python_tests.cmake)
-mosaic_python_tests(
-    test_bootstrap.py test_building.py test_caching.py test_check.py test_debugging.py test_endings.py
-    test_examples.py test_libraries.py test_options.py test_simulating.py test_streams.py test_translating.py)
+mosaic_python_tests()

@@ -4,4 +4,4 @@ if(MOSAIC_SANITIZE OR NOT PROJECT_IS_TOP_LEVEL)
 endif()
 
 include(../support/python_tests.cmake)
-mosaic_python_tests(test_cmake_projects.py test_completion.py test_installation.py test_launch_files.py)
+mosaic_python_tests()

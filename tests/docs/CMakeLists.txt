@@ -14,4 +14,4 @@ foreach(page IN LISTS pages)
 endforeach()
 
 include(../support/python_tests.cmake)
-mosaic_python_tests(test_check.py)
+mosaic_python_tests()
