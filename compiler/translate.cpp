@@ -33,7 +33,8 @@ void run_stages(const Source& source, Diagnostics& diagnostics, Translation& tra
 
 }  // namespace
 
-Translation translate(const std::string& path, std::string_view file_bytes, const FileReader& read) {
+Translation translate(const std::string& path, std::string_view file_bytes, const FileReader& read,
+                      const Preprocessor& /*preprocess*/) {
     Assembly assembly = assemble(path, file_bytes, read);
     Translation translation{{}, std::move(assembly.diagnostics), std::move(assembly.imported_paths), {}, false};
     if (!translation.diagnostics.empty()) return translation;

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "compiler/file_reader.hpp"
+#include "compiler/preprocessor.hpp"
 
 namespace mosaic::detail::compiler {
 
@@ -20,6 +21,7 @@ struct Translation {
 };
 
 /// Translates the bytes of a .mos file. `path` names it in diagnostics and `#line`, and its imports are relative to it.
-Translation translate(const std::string& path, std::string_view file_bytes, const FileReader& read = read_nothing);
+Translation translate(const std::string& path, std::string_view file_bytes, const FileReader& read = read_nothing,
+                      const Preprocessor& preprocess = {});
 
 }  // namespace mosaic::detail::compiler
