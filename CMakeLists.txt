@@ -43,6 +43,13 @@ if(MOSAIC_SANITIZE)
     add_link_options(-fsanitize=${MOSAIC_SANITIZE})
 endif()
 include_directories(${PROJECT_SOURCE_DIR})
+# The linker keeps one copy of each inline function. A program may use these header-only libraries too, in another
+# version or configuration, so mosaic's copies have names of their own. tests/cluster/test_symbols.py finds omissions.
+foreach(name tsl asio asio_detail_posix_thread_function asio_signal_handler asio_handler_alloc_helpers
+             asio_handler_cont_helpers asio_handler_invoke_helpers asio_execution_execute_fn asio_prefer_fn
+             asio_query_fn asio_require_fn asio_require_concept_fn)
+    add_compile_definitions(${name}=mosaic_${name})
+endforeach()
 
 find_package(Threads REQUIRED)
 find_package(fmt REQUIRED)
