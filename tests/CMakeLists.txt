@@ -14,7 +14,7 @@ endfunction()
 # mosaic_translate(TARGET FILE.mos): compiles the program into TARGET, without its `main`.
 function(mosaic_translate target source)
     set(translated ${CMAKE_CURRENT_BINARY_DIR}/${source}.cpp)
-    _mosaic_add_translation(${CMAKE_CURRENT_SOURCE_DIR}/${source} ${translated})
+    _mosaic_add_translation(${target} "" ${CMAKE_CURRENT_SOURCE_DIR}/${source} ${translated})
     target_sources(${target} PRIVATE ${translated})
     set_source_files_properties(${translated} PROPERTIES COMPILE_DEFINITIONS MOSAIC_WITHOUT_MAIN
                                                           SKIP_UNITY_BUILD_INCLUSION ON)

@@ -1,9 +1,7 @@
 # What a project that has mosaic as a subproject uses. mosaic-config.cmake.in gives the same names to an installation.
 
-# It does without the command's libraries, which take far longer to compile.
-add_executable(mosaic_translator
-    translate.cpp ${PROJECT_SOURCE_DIR}/node/command/depfile.cpp ${PROJECT_SOURCE_DIR}/node/command/system.cpp)
-target_link_libraries(mosaic_translator PRIVATE mosaic_compiler)
+add_executable(mosaic_translator compile_settings.cpp translate.cpp)
+target_link_libraries(mosaic_translator PRIVATE mosaic_building)
 set_target_properties(mosaic_translator PROPERTIES
     OUTPUT_NAME translate RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/${mosaic_private_folder}
     UNITY_BUILD ${MOSAIC_UNITY})

@@ -1,20 +1,20 @@
-// usage: translate FILE.mos OUTPUT
+// usage: translate FILE.mos OUTPUT [SETTINGS]
 //
 // The translator alone, for build systems. Beside the C++ in OUTPUT it writes OUTPUT.d, a make rule with the files that
-// it read, and OUTPUT.flags, a compiler's response file with the folders of the program's quoted includes.
-#include "compiler/translate.hpp"
-
-#include <unistd.h>
-
+// it read, and OUTPUT.flags, a compiler's response file with the folders of the program's quoted includes. SETTINGS
+// says how OUTPUT will be compiled; see compile_settings.hpp.
 #include <cctype>
 #include <exception>
 #include <filesystem>
 #include <span>
 #include <string>
-#include <tuple>
 #include <vector>
 
+#include "deploy/cmake/compile_settings.hpp"
+#include "node/command/compiler_run.hpp"
 #include "node/command/depfile.hpp"
+#include "node/command/program_files.hpp"
+#include "node/command/replace_file.hpp"
 #include "node/command/system.hpp"
 #include "node/settings/settings.hpp"
 
@@ -42,17 +42,26 @@ std::string include_flags(std::span<const fs::path> sources) {
     return flags;
 }
 
-int translate_to(const std::string& source, const std::string& output) {
-    const compiler::Translation translation = compiler::translate(source, read_file(source), compiler::read_from_disk);
-    std::ignore = write_all(STDERR_FILENO, translation.diagnostics);
-    if (!translation.ok) return status_usage;
-    std::vector<fs::path> sources{in_real_folder(source)};
-    for (const std::string& path : translation.imported_paths) sources.push_back(in_real_folder(path));
-    write_file(output + ".d", format_depfile(output, sources));
-    write_file(output + ".flags", include_flags(sources));
-    // Last, because it is what the build system goes by.
-    write_file(output, translation.cpp);
-    return 0;
+void translate_to(const std::string& source, const std::string& output, const fs::path& settings) {
+    const ProgramFiles files(source);
+    std::vector<fs::path> inputs;
+    for (const fs::path& path : files.paths()) inputs.push_back(in_real_folder(path));
+    write_file(output + ".flags", include_flags(inputs));
+
+    std::vector<fs::path> headers;
+    const compiler::Preprocessor run_preprocessor = [&](std::string_view text) {
+        std::vector<std::string> command = read_compile_settings(settings);
+        command.push_back("@" + output + ".flags");
+        return preprocess(std::move(command), text, output + ".draft.translated.cpp", headers);
+    };
+    const std::string cpp = files.translate(settings.empty() ? compiler::Preprocessor() : run_preprocessor).cpp;
+    for (const fs::path& header : headers) {
+        // Make's syntax cannot carry every name.
+        if (fs::exists(header)) inputs.push_back(in_real_folder(header));
+    }
+    write_file(output + ".d", format_depfile(output, inputs));
+    // Last and whole, because it is what the build system goes by.
+    replace_file(output, cpp);
 }
 
 }  // namespace
@@ -61,8 +70,11 @@ int translate_to(const std::string& source, const std::string& output) {
 int main(int argc, char** argv) {
     using namespace mosaic::detail;
     try {
-        if (argc != 3) throw UsageError("usage: translate FILE.mos OUTPUT");
-        return command::translate_to(argv[1], argv[2]);
+        if (argc != 3 && argc != 4) throw UsageError("usage: translate FILE.mos OUTPUT [SETTINGS]");
+        command::translate_to(argv[1], argv[2], argc == 4 ? argv[3] : "");
+        return 0;
+    } catch (const command::BuildFailed&) {
+        return status_usage;
     } catch (const std::exception& error) {
         command::report(error.what());
         return status_usage;

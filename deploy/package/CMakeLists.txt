@@ -9,7 +9,7 @@ install(DIRECTORY ${PROJECT_SOURCE_DIR}/runtime/include/mosaic DESTINATION inclu
 
 set(config_folder lib/cmake/mosaic)
 list(TRANSFORM mosaic_program_archives
-     REPLACE "(.+)" "\${PACKAGE_PREFIX_DIR}/${mosaic_private_folder}/$<TARGET_LINKER_FILE_NAME:\\1>"
+     REPLACE "(.+)" "\${_mosaic_prefix}/${mosaic_private_folder}/$<TARGET_LINKER_FILE_NAME:\\1>"
      OUTPUT_VARIABLE archives)
 list(TRANSFORM mosaic_program_libraries REPLACE "(.+)" "$<TARGET_LINKER_FILE:\\1>" OUTPUT_VARIABLE libraries)
 configure_package_config_file(../cmake/mosaic-config.cmake.in mosaic-config.template

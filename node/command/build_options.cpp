@@ -94,6 +94,7 @@ std::vector<std::string> as_words(const BuildOptions& options) {
     add_attached(words, "-L", options.library_folders);
     add_attached(words, "-l", options.libraries);
     add_attached(words, "", options.extra_files);
+    if (options.openmp) words.emplace_back("-fopenmp");
     if (options.debug) words.emplace_back("--debug");
     if (options.sanitizers) words.push_back("--sanitize=" + *options.sanitizers);
     return words;
@@ -103,6 +104,7 @@ std::vector<std::string> code_flags(const BuildOptions& options) {
     std::vector<std::string> flags;
     add_attached(flags, "-I", options.include_folders);
     add_attached(flags, "-D", options.definitions);
+    if (options.openmp) flags.emplace_back("-fopenmp");
     // An optimiser may remove the very access that a sanitizer would report.
     if (options.debug || options.sanitizers) flags.emplace_back("-O0");
     if (options.debug) flags.emplace_back("-g2");

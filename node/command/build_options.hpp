@@ -28,6 +28,7 @@ struct BuildOptions {
     std::vector<std::string> definitions;
     std::vector<std::filesystem::path> extra_files;
     bool debug = false;
+    bool openmp = false;
     /// Separated by commas.
     std::optional<std::string> sanitizers;
 

@@ -1,19 +1,19 @@
 #include "node/command/builder.hpp"
 
-#include <fcntl.h>
 #include <fmt/core.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <array>
+#include <cstdlib>
 #include <tuple>
 
 #include "compiler/cpp_messages.hpp"
-#include "compiler/translate.hpp"
+#include "node/command/compiler_run.hpp"
 #include "node/command/compilers.hpp"
 #include "node/command/depfile.hpp"
 #include "node/command/libraries.hpp"
-#include "node/command/process.hpp"
+#include "node/command/replace_file.hpp"
 #include "node/command/stamp.hpp"
 #include "node/command/toolchain.hpp"
 #include "node/settings/settings.hpp"
@@ -29,35 +29,43 @@ fs::path beside(const fs::path& binary, std::string_view suffix) { return fs::pa
 /// A quoted include looks beside the translation first, so its name is one that no program includes.
 fs::path translation_of(const fs::path& binary) { return beside(binary, ".translated.cpp"); }
 
-Descriptor create_file(const fs::path& path) {
-    return Descriptor(
-        checked(::open(path.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0600), "write " + path.string()));
-}
-
-compiler::Translation translate_or_fail(const fs::path& source) {
-    compiler::Translation translation =
-        compiler::translate(source.string(), read_file(source), compiler::read_from_disk);
-    std::ignore = write_all(STDERR_FILENO, translation.diagnostics);
-    if (!translation.ok) throw BuildFailed();
-    return translation;
-}
-
 /// Where quoted includes are looked for: beside the program, and then beside the files that it imports.
-std::vector<fs::path> folders_of(const fs::path& source, const std::vector<std::string>& imported_paths) {
-    std::vector<fs::path> folders{fs::absolute(source).parent_path()};
-    for (const std::string& path : imported_paths) {
+std::vector<fs::path> folders_of(const ProgramFiles& files) {
+    std::vector<fs::path> folders;
+    for (const fs::path& path : files.paths()) {
         fs::path folder = fs::absolute(path).parent_path();
         if (std::ranges::find(folders, folder) == folders.end()) folders.push_back(std::move(folder));
     }
     return folders;
 }
 
+class TemporaryFolder {
+public:
+    TemporaryFolder() {
+        const std::string parent = variable_value("TMPDIR").value_or("/tmp");
+        std::string name = parent + "/mosaic-XXXXXX";
+        if (::mkdtemp(name.data()) == nullptr) throw_errno("write to the temporary folder " + parent);
+        path_ = fs::absolute(name);
+    }
+    TemporaryFolder(const TemporaryFolder&) = delete;
+    TemporaryFolder& operator=(const TemporaryFolder&) = delete;
+    ~TemporaryFolder() {
+        std::error_code ignored;
+        fs::remove_all(path_, ignored);
+    }
+
+    [[nodiscard]] const fs::path& path() const { return path_; }
+
+private:
+    fs::path path_;
+};
+
 class ProgramBuild {
 public:
-    ProgramBuild(const fs::path& source, BuildOptions options)
-        : source_(source),
-          translation_(translate_or_fail(source)),
-          source_folders_(folders_of(source, translation_.imported_paths)),
+    ProgramBuild(const ProgramFiles& files, BuildOptions options)
+        : files_(files),
+          source_(files.paths().front()),
+          source_folders_(folders_of(files)),
           options_(std::move(options)),
           library_flags_(library_flags(options_)),
           toolchain_(configured_toolchain()),
@@ -65,10 +73,11 @@ public:
           c_compiler_(c_compiler_command(options_, compiler_)) {}
 
     [[nodiscard]] std::string key() const;
-    [[nodiscard]] std::vector<fs::path> compile(const fs::path& binary) const;
+    [[nodiscard]] std::vector<fs::path> compile(const fs::path& binary);
+    /// The compiler and its flags, for a file of this kind.
+    [[nodiscard]] std::vector<std::string> compile_command(FileKind kind = FileKind::cpp_source) const;
 
 private:
-    [[nodiscard]] std::vector<std::string> compile_command(const fs::path& file) const;
     [[nodiscard]] std::vector<std::string> link_words() const;
     [[nodiscard]] std::vector<std::string> sanitizer_link_flags(const fs::path& binary) const;
     [[nodiscard]] std::vector<fs::path> library_folders(const fs::path& binary) const;
@@ -76,28 +85,34 @@ private:
     /// Runs a command that compiles `file`. Returns the files whose content or absence mattered.
     [[nodiscard]] std::vector<fs::path> run_tracked(std::vector<std::string> words, const fs::path& file,
                                                     const fs::path& binary) const;
-    void run_compiler(std::vector<std::string> words, const fs::path& binary, int output) const;
+    /// The files whose content or absence mattered to a compilation of `file` that read `headers`.
+    [[nodiscard]] std::vector<fs::path> inputs_of(const fs::path& file, std::vector<fs::path> headers,
+                                                  const fs::path& binary) const;
+    /// Shows the compiler's messages, and returns its output. Throws BuildFailed.
+    [[nodiscard]] std::string run_or_fail(std::vector<std::string> words, const fs::path& binary) const;
 
+    const ProgramFiles& files_;
     fs::path source_;
-    compiler::Translation translation_;
     std::vector<fs::path> source_folders_;
     BuildOptions options_;
     std::vector<std::string> library_flags_;
     Toolchain toolchain_;
     std::vector<std::string> compiler_;
     std::vector<std::string> c_compiler_;
+    /// Made by `compile`, since it may take a run of the preprocessor, which a cached program should not wait for.
+    compiler::Translation translation_;
 };
 
-std::vector<std::string> ProgramBuild::compile_command(const fs::path& file) const {
-    const bool is_c = kind_of(file) == FileKind::c_source;
+std::vector<std::string> ProgramBuild::compile_command(FileKind kind) const {
+    const bool is_c = kind == FileKind::c_source;
     std::vector<std::string> words = is_c ? c_compiler_ : compiler_;
     for (const std::string& flag : toolchain_.compile_flags) {
-        if (!is_c || !flag.starts_with("-std=")) words.push_back(flag);
+        const bool is_for_cpp = flag.starts_with("-std=");
+        if (!(is_c && is_for_cpp) && !overrides(is_c ? c_compiler_ : compiler_, flag)) words.push_back(flag);
     }
     append(words, code_flags(options_));
     if (is_c) append(words, std::array{"-x", "c"});
     for (const fs::path& folder : source_folders_) append(words, std::array<std::string, 2>{"-iquote", folder});
-    words.push_back(file);
     return words;
 }
 
@@ -108,14 +123,14 @@ std::vector<std::string> ProgramBuild::link_words() const {
     return words;
 }
 
-// The translation stands for the source, the files it imports and the translator.
 std::string ProgramBuild::key() const {
-    std::vector<std::string> parts = compile_command("");
+    std::vector<std::string> parts = compile_command();
     append(parts, link_words());
     append(parts, options_.extra_files);
     append(parts, c_compiler_);
-    parts.push_back(translation_.cpp);
-    parts.push_back(source_);
+    append(parts, files_.names_and_contents());
+    // This stands for the translator.
+    parts.push_back(stamp_of("/proc/self/exe"));
     for (const std::vector<std::string>& compiler : {compiler_, c_compiler_}) {
         for (const std::string& word : compiler) {
             if (const std::optional<fs::path> executable = find_executable(word))
@@ -131,39 +146,23 @@ std::string ProgramBuild::key() const {
     return cache_key(parts);
 }
 
-void ProgramBuild::run_compiler(std::vector<std::string> words, const fs::path& binary, int output) const {
-    Invocation compiler;
-    compiler.executable = words.front();
-    compiler.arguments = std::move(words);
-    compiler.environment = current_environment();
-    // The temporary files of a killed compiler are then evicted with the build.
-    compiler.environment["TMPDIR"] = binary.parent_path();
-    compiler.standard_descriptors[STDOUT_FILENO] = output;
-    // Messages are recognised by their English words.
-    compiler.environment["LANGUAGE"] = "C";
-    const fs::path log = beside(binary, ".messages");
-    const Descriptor messages = create_file(log);
-    compiler.standard_descriptors[STDERR_FILENO] = messages.number();
-    const bool has_succeeded = run_with_descendants(compiler);
-    std::string text = read_file(log);
-    fs::remove(log);
+std::string ProgramBuild::run_or_fail(std::vector<std::string> words, const fs::path& binary) const {
+    CompilerRun run = run_compiler(std::move(words), binary.parent_path());
     if (!variable_value("MOSAIC_RAW_ERRORS")) {
-        text = compiler::condense_cpp_messages(text, translation_.name_prefix, compiler::read_from_disk);
+        run.messages =
+            compiler::condense_cpp_messages(run.messages, translation_.name_prefix, compiler::read_from_disk);
     }
-    std::ignore = write_all(STDERR_FILENO, text);
-    if (!has_succeeded) {
-        report(fmt::format("cannot build {}", source_.string()));
-        throw BuildFailed();
-    }
+    std::ignore = write_all(STDERR_FILENO, run.messages);
+    if (run.ok) return std::move(run.output);
+    std::ignore = write_all(STDERR_FILENO, run.output);
+    report(fmt::format("cannot build {}", source_.string()));
+    throw BuildFailed();
 }
 
 std::string ProgramBuild::ask_compiler(const char* question, const fs::path& binary) const {
-    const fs::path answer = beside(binary, ".answer");
-    const Descriptor output = create_file(answer);
     std::vector<std::string> words = compiler_;
     words.emplace_back(question);
-    run_compiler(std::move(words), binary, output.number());
-    return read_file(answer);
+    return run_or_fail(std::move(words), binary);
 }
 
 // Clang would link its sanitizers statically. Their operator new would then replace the one that the collector counts
@@ -188,13 +187,18 @@ std::vector<fs::path> ProgramBuild::library_folders(const fs::path& binary) cons
 
 std::vector<fs::path> ProgramBuild::run_tracked(std::vector<std::string> words, const fs::path& file,
                                                 const fs::path& binary) const {
-    const fs::path cpp_file = translation_of(binary);
     const fs::path depfile = beside(binary, ".translated.d");
     append(words, std::array<std::string, 5>{"-MD", "-MT", "program", "-MF", depfile});
-    run_compiler(std::move(words), binary, STDERR_FILENO);
-
-    std::vector<fs::path> inputs = parse_depfile(read_file(depfile));
+    std::ignore = write_all(STDERR_FILENO, run_or_fail(std::move(words), binary));
+    std::vector<fs::path> headers = parse_depfile(read_file(depfile));
     fs::remove(depfile);
+    return inputs_of(file, std::move(headers), binary);
+}
+
+std::vector<fs::path> ProgramBuild::inputs_of(const fs::path& file, std::vector<fs::path> headers,
+                                              const fs::path& binary) const {
+    const fs::path cpp_file = translation_of(binary);
+    std::vector<fs::path> inputs = std::move(headers);
     std::erase_if(inputs, [&](const fs::path& input) { return input.filename() == cpp_file.filename(); });
     // A header that is not there was removed meanwhile, or has a name that make's syntax cannot carry. Listing the
     // translation, which is newer than the start of the build, keeps such a binary from being reused.
@@ -209,11 +213,15 @@ std::vector<fs::path> ProgramBuild::run_tracked(std::vector<std::string> words, 
     return inputs;
 }
 
-std::vector<fs::path> ProgramBuild::compile(const fs::path& binary) const {
+std::vector<fs::path> ProgramBuild::compile(const fs::path& binary) {
     const fs::path cpp_file = translation_of(binary);
+    std::vector<fs::path> headers;
+    translation_ =
+        files_.translate([&](std::string_view text) { return preprocess(compile_command(), text, cpp_file, headers); });
     write_file(cpp_file, translation_.cpp);
 
-    std::vector<fs::path> inputs = options_.extra_files;
+    std::vector<fs::path> inputs = inputs_of(cpp_file, std::move(headers), binary);
+    append(inputs, options_.extra_files);
     std::vector<fs::path> objects;
     std::vector<fs::path> linker_inputs;
     for (const fs::path& file : options_.extra_files) {
@@ -222,12 +230,13 @@ std::vector<fs::path> ProgramBuild::compile(const fs::path& binary) const {
             continue;
         }
         objects.push_back(beside(binary, fmt::format(".{}.o", objects.size())));
-        std::vector<std::string> words = compile_command(file);
-        append(words, std::array<std::string, 3>{"-c", "-o", objects.back()});
+        std::vector<std::string> words = compile_command(kind_of(file));
+        append(words, std::array<std::string, 4>{file, "-c", "-o", objects.back()});
         append(inputs, run_tracked(std::move(words), file, binary));
     }
 
-    std::vector<std::string> words = compile_command(cpp_file);
+    std::vector<std::string> words = compile_command();
+    words.push_back(cpp_file);
     // An archive serves only what comes before it.
     append(words, objects);
     append(words, linker_inputs);
@@ -240,16 +249,28 @@ std::vector<fs::path> ProgramBuild::compile(const fs::path& binary) const {
     if (!options_.libraries.empty()) append(inputs, library_candidates(options_.libraries, library_folders(binary)));
     append(inputs, toolchain_.libraries);
     inputs.push_back(toolchain_.precompiled_header);
+    std::ranges::sort(inputs);
+    inputs.erase(std::unique(inputs.begin(), inputs.end()), inputs.end());
     return inputs;
 }
 
 }  // namespace
 
-std::string translate_file(const fs::path& source) { return translate_or_fail(source).cpp; }
+std::string translate_file(const fs::path& source, const BuildOptions& options) {
+    const ProgramFiles files(source);
+    const auto run_preprocessor = [&](std::string_view text) {
+        const TemporaryFolder folder;
+        std::vector<fs::path> headers;
+        return preprocess(ProgramBuild(files, options).compile_command(), text,
+                          translation_of(folder.path() / "program"), headers);
+    };
+    return files.translate(run_preprocessor).cpp;
+}
 
 CachedBinary build_program(const fs::path& source, const BuildOptions& options) {
     constexpr std::size_t max_name_bytes = 64;
-    const ProgramBuild build(source, options);
+    const ProgramFiles files(source);
+    ProgramBuild build(files, options);
     return Cache::from_environment().obtain(build.key(), source.stem().string().substr(0, max_name_bytes),
                                             [&](const fs::path& binary) { return build.compile(binary); });
 }
@@ -263,9 +284,7 @@ void build_to(const fs::path& source, const BuildOptions& options, const fs::pat
         throw UsageError(fmt::format("-o '{}': the binary would take the place of a source file", output.string()));
     }
     const CachedBinary binary = build_program(source, options);
-    // As a linker does: a binary that is running cannot be overwritten, and a device must not be removed.
-    if (fs::is_regular_file(output, absent)) fs::remove(output, absent);
-    write_file(output, read_file(binary.path), 0777);
+    replace_file(output, read_file(binary.path), 0777);
 }
 
 }  // namespace mosaic::detail::command

@@ -6,14 +6,12 @@
 
 #include "node/command/build_options.hpp"
 #include "node/command/cache.hpp"
+#include "node/command/program_files.hpp"
 
 namespace mosaic::detail::command {
 
-/// The translator or the compiler has rejected the program, and has printed why.
-class BuildFailed : public std::exception {};
-
-/// Prints any diagnostics. Throws BuildFailed.
-std::string translate_file(const std::filesystem::path& source);
+/// Needs a compiler only if the translator asks the preprocessor. Prints any diagnostics. Throws BuildFailed.
+std::string translate_file(const std::filesystem::path& source, const BuildOptions& options);
 
 /// Builds the program unless the cache has it. The options must be resolved. Throws BuildFailed.
 CachedBinary build_program(const std::filesystem::path& source, const BuildOptions& options);

@@ -125,10 +125,13 @@ CachedBinary Cache::obtain(const std::string& key, const std::string& name, cons
     try {
         const std::chrono::nanoseconds started = change_time(binary.path.parent_path()).value_or(0ns);
         publish(key, binary.path, build(binary.path), started);
+    } catch (const std::system_error& error) {
+        discard(binary);
+        const int code = error.code().value();
+        if (code == ENOSPC || code == EDQUOT || code == EFBIG) throw_unwritable(folder_, error.code().message());
+        throw;
     } catch (...) {
-        std::error_code ignored;
-        fs::remove_all(binary.path.parent_path(), ignored);
-        evict();
+        discard(binary);
         throw;
     }
     evict();
@@ -190,6 +193,12 @@ void Cache::publish(const std::string& key, const fs::path& binary, std::span<co
     const fs::path draft = fs::path(binary).concat(manifest_suffix);
     write_file(draft, manifest);
     fs::rename(draft, (folder_ / key).concat(manifest_suffix));
+}
+
+void Cache::discard(const CachedBinary& binary) const {
+    std::error_code ignored;
+    fs::remove_all(binary.path.parent_path(), ignored);
+    evict();
 }
 
 /// Keeps the most recently used items that fit in the limit, and any that are in use.

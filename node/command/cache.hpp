@@ -48,6 +48,7 @@ private:
     [[nodiscard]] CachedBinary begin_build(const std::string& key, const std::string& name) const;
     void publish(const std::string& key, const std::filesystem::path& binary,
                  std::span<const std::filesystem::path> inputs, std::chrono::nanoseconds started) const;
+    void discard(const CachedBinary& binary) const;
     void evict() const;
 
     std::filesystem::path folder_;

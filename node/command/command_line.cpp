@@ -93,6 +93,8 @@ void add_build_options(CLI::App& command, BuildOptions& options) {
     add_list(command, "-l", "LIB", "Link with a library, as -l z does with zlib", options.libraries);
     command.add_flag("--debug", options.debug, "Do not optimise, and let gdb show locals and slots")
         ->group(build_group);
+    command.add_flag("--openmp", options.openmp, "Compile and link with OpenMP; -fopenmp does the same")
+        ->group(build_group);
     const auto record = [&options](const std::string& list) {
         options.sanitizers = list == "true" ? default_sanitizers : list;
     };
@@ -191,6 +193,9 @@ SortedWords sort_words(const CLI::App& app, std::span<const std::string> words) 
             // CLI11 would take the word after "--option=" for the missing value.
             if (word == "--sanitize=") throw UsageError("--sanitize '': expected a list such as address,undefined");
             own.insert(own.end(), {word.substr(0, word.size() - 1), ""});
+        } else if (is_option && builds && (word == "-fopenmp" || word == "-pthread")) {
+            // CLI11 has no long names with one dash. Every program is built with -pthread.
+            if (word == "-fopenmp") own.emplace_back("--openmp");
         } else if (is_option) {
             own.push_back(word);
             options_ended = word == "--";
@@ -254,7 +259,9 @@ std::optional<Request> parse_command_line(std::span<const std::string> words) {
     translate.add_option("FILE", program, "The .mos file")->required()->type_name("");
     translate.add_flag("--layout", layout, "Print the slot-ID layout tables instead");
     add_build_options(translate, request.build);
-    translate.footer("The build options matter only to --layout, which builds the program.");
+    translate.footer(
+        "The build options matter to the macros that the translator asks the\npreprocessor about, and to --layout, "
+        "which builds the program.");
 
     CLI::App& top = *app.add_subcommand("top", "Watch the nodes of a running program");
     add_top_options(top, request.top);

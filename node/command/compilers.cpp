@@ -51,7 +51,28 @@ std::vector<std::string> compiler_command(const std::string& given, const char* 
 std::vector<std::string> c_compiler_command(const BuildOptions& options, const std::vector<std::string>& cpp_compiler) {
     if (std::ranges::count(options.extra_files, FileKind::c_source, kind_of) == 0) return {};
     const std::optional<std::string> given = variable_value("CC");
-    return given ? compiler_command(*given, "C", "CC") : cpp_compiler;
+    if (given) return compiler_command(*given, "C", "CC");
+    std::vector<std::string> words = cpp_compiler;
+    std::erase_if(words, [](const std::string& word) { return word.starts_with("-std="); });
+    return words;
+}
+
+bool overrides(const std::vector<std::string>& compiler, std::string_view flag) {
+    const auto last = [&](auto is_of_kind) -> std::string_view {
+        const auto word = std::find_if(compiler.rbegin(), compiler.rend(), is_of_kind);
+        return word == compiler.rend() ? std::string_view() : *word;
+    };
+    if (flag.starts_with("-O")) return !last([](std::string_view word) { return word.starts_with("-O"); }).empty();
+    if (flag == "-g1") {
+        const auto is_level = [](std::string_view word) {
+            return word == "-g" || word.starts_with("-ggdb") ||
+                   (word.size() == 3 && word.starts_with("-g") && word[2] <= '3');
+        };
+        return !last(is_level).empty();
+    }
+    if (!flag.starts_with("-std=")) return false;
+    const std::string_view standard = last([](std::string_view word) { return word.starts_with("-std="); });
+    return standard.starts_with("-std=c++2") || standard.starts_with("-std=gnu++2");
 }
 
 std::vector<fs::path> shadowing_paths(std::vector<fs::path> folders, const std::vector<fs::path>& headers) {

@@ -35,6 +35,10 @@ std::vector<std::string> compiler_command(const std::string& given, const char* 
 /// Empty if no file needs one.
 std::vector<std::string> c_compiler_command(const BuildOptions& options, const std::vector<std::string>& cpp_compiler);
 
+/// Whether `compiler`'s own words already decide what the toolchain's `flag` would: the optimisation, the debugging
+/// information, or a standard that is new enough.
+bool overrides(const std::vector<std::string>& compiler, std::string_view flag);
+
 /// A header that appeared in an earlier folder of the search path would take the place of one that was included.
 /// `folders` are those that are searched before any that a variable names.
 std::vector<std::filesystem::path> shadowing_paths(std::vector<std::filesystem::path> folders,

@@ -129,7 +129,9 @@ int perform(const std::string& command, const Request& request) {
     case Action::inspect: return observer::inspect(request.inspect);
     case Action::build: build_to(request.program, request.build, request.output); break;
     case Action::translate:
-        if (!write_all(STDOUT_FILENO, translate_file(request.program))) throw_errno("write the translation");
+        if (!write_all(STDOUT_FILENO, translate_file(request.program, request.build))) {
+            throw_errno("write the translation");
+        }
         break;
     }
     return 0;

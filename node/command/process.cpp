@@ -56,12 +56,12 @@ void execute(const Invocation& invocation) {
     ::execve(invocation.executable.c_str(), null_terminated(arguments).data(), null_terminated(variables).data());
 }
 
-bool succeeds(pid_t child) {
+int status_of(pid_t child) {
     int status = 0;
     while (::waitpid(child, &status, 0) < 0) {
         if (errno != EINTR) throw_errno("wait for a child process");
     }
-    return WIFEXITED(status) && WEXITSTATUS(status) == 0;
+    return WIFEXITED(status) ? WEXITSTATUS(status) : status_by_signal + WTERMSIG(status);
 }
 
 /// A parent-death signal reaches only a direct child. This one leads a process group, and passes it on to the group.
@@ -73,7 +73,7 @@ bool succeeds(pid_t child) {
     unblock_signals();
     signal_on_death_of(parent, SIGTERM);
     try {
-        ::_exit(succeeds(spawn(invocation)) ? 0 : 1);
+        ::_exit(status_of(spawn(invocation)));
     } catch (const std::exception& error) {
         report(error.what());
         ::_exit(status_not_run);
@@ -111,11 +111,11 @@ pid_t spawn(const Invocation& invocation) {
     throw UsageError("cannot run " + invocation.executable.string() + ": " + std::strerror(error));
 }
 
-bool run_with_descendants(const Invocation& invocation) {
+int run_with_descendants(const Invocation& invocation) {
     const pid_t parent = ::getpid();
     const pid_t child = checked(::fork(), "start a process");
     if (child == 0) guard(invocation, parent);
-    return succeeds(child);
+    return status_of(child);
 }
 
 void die_by_signal(int signal) {
@@ -123,7 +123,7 @@ void die_by_signal(int signal) {
     unblock_signals();
     std::raise(signal);
     // Process 1 of a container is immune to its own signals.
-    ::_exit(128 + signal);
+    ::_exit(status_by_signal + signal);
 }
 
 }  // namespace mosaic::detail::command

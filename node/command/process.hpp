@@ -30,9 +30,12 @@ struct Invocation {
 /// Call it only while this process has one thread. Throws UsageError if the file cannot be executed.
 pid_t spawn(const Invocation& invocation);
 
-/// Runs a child to its end, and returns whether its status was 0.
+/// As in a shell, a status of this plus N says that signal N ended a process.
+inline constexpr int status_by_signal = 128;
+
+/// Runs a child to its end, and returns its status.
 /// If this process is killed first, the child's own children are killed with it.
-bool run_with_descendants(const Invocation& invocation);
+int run_with_descendants(const Invocation& invocation);
 
 /// Ends this process so that its parent sees the signal as the cause.
 [[noreturn]] void die_by_signal(int signal);

@@ -62,6 +62,7 @@ std::string read_file(const std::filesystem::path& path) {
 void write_file(const std::filesystem::path& path, std::string_view bytes, unsigned mode) {
     const std::string action = "write " + path.string();
     const Descriptor file(checked(::open(path.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, mode), action));
+    const SizeLimitAsError limit;
     if (!write_all(file.number(), bytes)) throw_errno(action);
 }
 

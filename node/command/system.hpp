@@ -1,6 +1,7 @@
 // Descriptors and files, with errors that name what was being done.
 #pragma once
 
+#include <csignal>
 #include <filesystem>
 #include <optional>
 #include <string>
@@ -14,6 +15,18 @@ namespace mosaic::detail::command {
 struct Pipe {
     Descriptor reader;
     Descriptor writer;
+};
+
+/// While this lives, a write past the limit on file sizes fails, and does not end the process.
+class SizeLimitAsError {
+public:
+    SizeLimitAsError() : earlier_(std::signal(SIGXFSZ, SIG_IGN)) {}
+    SizeLimitAsError(const SizeLimitAsError&) = delete;
+    SizeLimitAsError& operator=(const SizeLimitAsError&) = delete;
+    ~SizeLimitAsError() { std::signal(SIGXFSZ, earlier_); }
+
+private:
+    sighandler_t earlier_;
 };
 
 /// Throws std::system_error for errno.
