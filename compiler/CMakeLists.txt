@@ -11,15 +11,21 @@ add_library(mosaic_compiler STATIC
     declarator.cpp
     diagnostics.cpp
     emitter.cpp
+    expansion.cpp
     expressions.cpp
     file_reader.cpp
+    fingerprint.cpp
+    hints.cpp
     imports.cpp
     lexer.cpp
+    local_declarations.cpp
+    name_hiding.cpp
     names.cpp
     operands.cpp
     outlines.cpp
     parser.cpp
     prelude.cpp
+    preprocessor_output.cpp
     records.cpp
     rewriter.cpp
     signature_emitter.cpp

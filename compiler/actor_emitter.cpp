@@ -8,6 +8,16 @@
 namespace mosaic::detail::compiler {
 namespace {
 
+/// As an argument, or to a lambda, which may outlive the method.
+bool may_hand_out_this(const Tokens& tokens, const Actor& actor) {
+    for (TokenIndex at = actor.body; at < actor.tokens.end; ++at) {
+        const bool reaches_member = tokens[at + 1].is("->") || (tokens[at + 1].is(")") && tokens[at + 2].is("."));
+        if (tokens[at].is("this") && !reaches_member) return true;
+        if (tokens[at].is("[") && tokens[at + 1].is("&", "=") && tokens[at + 2].is("]", ",")) return true;
+    }
+    return false;
+}
+
 class ActorEmitter : ActorContext {
 public:
     using ActorContext::ActorContext;
@@ -64,6 +74,7 @@ void ActorEmitter::emit_layout() {
 void ActorEmitter::emit_class_table() {
     const std::string destructor =
         actor_.destructors.empty() ? "nullptr" : names_.code("&$actor_{}::$destructor", actor_.name);
+    const bool is_pinned = !actor_.attributes.empty() || may_hand_out_this(tokens_, actor_);
     bool awaits = false;
     std::string down = "nullptr";
     for (std::size_t place = 0; place < actor_.methods.size(); ++place) {
@@ -74,8 +85,8 @@ void ActorEmitter::emit_class_table() {
                            actor_.method_index(place));
     }
     out_.write_at(home(), names_.code("constexpr $class_info $class_{0} = $describe_class<$actor_{0}, {1}, "
-                                      "$layout_{0}>(\"{0}\", {2}, {3});",
-                                      actor_.name, destructor, awaits, down));
+                                      "$layout_{0}>(\"{0}\", {2}, {3}, {4});",
+                                      actor_.name, destructor, awaits, is_pinned, down));
 }
 
 void ActorEmitter::emit_method_tables() {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <string>
+#include <string_view>
 #include <vector>
 
 #include "compiler/awaits.hpp"
@@ -9,6 +11,14 @@
 #include "compiler/outlines.hpp"
 
 namespace mosaic::detail::compiler {
+
+/// A method's body that has been through the preprocessor.
+struct ExpandedBody {
+    /// With its braces.
+    TextRange text;
+    /// The names in it that must not be expanded a second time.
+    std::vector<std::string> macros;
+};
 
 /// A program without errors, and all that is known about it.
 struct Analysis {
@@ -20,6 +30,8 @@ struct Analysis {
     const Implementations& implementations;
     const std::vector<Outline>& outlines;
     const Names& names;
+    const std::vector<ExpandedBody>& expanded_bodies;
+    std::string_view fingerprint;
 
     /// From the first token to the last. The range must not be empty.
     [[nodiscard]] TextRange text_of(TokenRange range) const {

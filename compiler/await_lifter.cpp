@@ -9,6 +9,8 @@
 namespace mosaic::detail::compiler {
 namespace {
 
+constexpr std::string_view too_deep = "this 'await' is nested too deep";
+
 /// The lexer leaves `+=` as two tokens, and `>>=` as `>` and `>=`.
 bool ends_assignment_operator(const Tokens& tokens, TokenIndex at) {
     return tokens[at].is("=", "-=", "<<=") ||
@@ -20,9 +22,23 @@ bool is_logical_operator(const Tokens& tokens, TokenIndex at, bool conjunction) 
     return tokens[at].is("&&", "and") && !tokens[at - 1].is("auto", "const");
 }
 
+/// Whether a parenthesis at `at` holds an expression, and not arguments. `before` is where the previous term begins.
+bool groups(const Tokens& tokens, TokenIndex before, TokenIndex at) {
+    const Token& term = tokens[before];
+    if (!tokens[at].is("(") || tokens[before - 1].is("operator")) return false;
+    if (term.is("<") && at > before + 1) {
+        return tokens[before - 1].is("static_cast", "const_cast", "dynamic_cast", "reinterpret_cast");
+    }
+    // A cast to a named type looks like a call, as in `(f)(a, b)`.
+    if (term.is("(")) return tokens[before + 1].is("void", "bool", "int", "long", "unsigned", "const", "double");
+    if (term.kind == TokenKind::punctuator) return !term.is("[", "{");
+    return term.is("not", "compl", "and", "or", "xor", "bitand", "bitor", "not_eq", "__extension__");
+}
+
 }  // namespace
 
-AwaitLifter::AwaitLifter(const Tokens& tokens, Diagnostics& diagnostics) : tokens_(tokens), diagnostics_(diagnostics) {
+AwaitLifter::AwaitLifter(const Source& source, const Tokens& tokens, Diagnostics& diagnostics)
+    : source_(source), tokens_(tokens), diagnostics_(diagnostics) {
     for (TokenIndex at = 0; at < tokens.size(); ++at) {
         if (is_await(tokens, at)) keywords_.push_back(at);
     }
@@ -35,31 +51,12 @@ std::size_t AwaitLifter::rank_of(TokenIndex at) const {
 
 bool AwaitLifter::awaits(TokenRange range) const { return rank_of(range.begin) < rank_of(range.end); }
 
-bool AwaitLifter::is_plain(TokenRange expression) const {
-    for (TokenIndex at = expression.begin; at < expression.end; ++at) {
-        if (tokens_[at].is("{", "?", "sizeof", "decltype", "noexcept") || is_logical_operator(tokens_, at, true) ||
-            is_logical_operator(tokens_, at, false)) {
-            return false;
-        }
-        const TokenIndex end = is_await(tokens_, at) ? end_of_await(tokens_, at) : no_token;
-        if (end == no_token) continue;
-        if (awaits({at + 1, end})) return false;
-        at = end - 1;
-    }
-    return true;
-}
-
-std::vector<TokenIndex> AwaitLifter::outer_awaits(TokenRange expression) const {
-    std::vector<TokenIndex> found;
+TokenIndex AwaitLifter::first_own_await(TokenRange expression) const {
     for (TokenIndex at = expression.begin; at < expression.end;) {
-        if (is_await(tokens_, at)) {
-            found.push_back(at);
-            at = end_of_await(tokens_, at);
-        } else {
-            at = holds_statements(tokens_, at) ? tokens_.after(at) : at + 1;
-        }
+        if (is_await(tokens_, at)) return at;
+        at = holds_statements(tokens_, at) ? tokens_.after(at) : at + 1;
     }
-    return found;
+    return no_token;
 }
 
 std::vector<TokenIndex> AwaitLifter::unclaimed() const {
@@ -91,9 +88,43 @@ void AwaitLifter::refuse(TokenRange range, std::string_view message) {
         is_claimed_[rank] = true;
 }
 
-std::vector<Step> AwaitLifter::lift(TokenRange expression) {
-    lift_list(expression, {});
+std::vector<Step> AwaitLifter::lift(TokenRange expression, Commas commas) {
+    if (is_surely_too_deep(expression)) {
+        refuse(expression, too_deep);
+    } else {
+        lift_list(expression, {}, commas);
+    }
     return std::exchange(steps_, {});
+}
+
+// Each level of the recursion reads all that is below it, so the limit alone would be slow to find.
+bool AwaitLifter::is_surely_too_deep(TokenRange expression) const {
+    std::vector<std::size_t> choices{0};
+    std::size_t prefixes = 0;
+    for (TokenIndex at = expression.begin; at < expression.end; ++at) {
+        const Token& token = tokens_[at];
+        if (!token.is("*", "+", "--", "await", "new", "::")) prefixes = 0;
+        if (token.is("(", "[", "{")) choices.push_back(choices.back());
+        if (token.is(")", "]", "}") && choices.size() > 1) choices.pop_back();
+        if (token.is(",", ";")) choices.back() = 0;
+        if (token.is("?")) ++choices.back();
+        if (is_await(tokens_, at) && choices.back() + ++prefixes > max_await_depth) return true;
+    }
+    return false;
+}
+
+TokenIndex AwaitLifter::leave_unevaluated(TokenIndex keyword) {
+    const TokenRange operand{keyword + 1, tokens_[keyword + 1].is("(") ? tokens_.after(keyword + 1)
+                                                                       : end_of_await(tokens_, keyword)};
+    if (operand.end == no_token) return keyword + 1;
+    if (!source_.is_expansion(tokens_[keyword].begin)) {
+        refuse(operand, "'await' cannot be in an operand that is not evaluated");
+        return operand.end;
+    }
+    for (std::size_t rank = rank_of(operand.begin), end = rank_of(operand.end); rank < end; ++rank) {
+        if (const TokenRange whole = claim(keywords_[rank]); !whole.empty()) unevaluated_.push_back(whole);
+    }
+    return operand.end;
 }
 
 TokenIndex AwaitLifter::colon_of(TokenIndex question_mark, TokenIndex limit) const {
@@ -107,16 +138,19 @@ TokenIndex AwaitLifter::colon_of(TokenIndex question_mark, TokenIndex limit) con
 
 // NOLINTBEGIN(misc-no-recursion): at most `max_await_depth` deep.
 
-void AwaitLifter::lift_list(TokenRange range, Guard guard) {
+void AwaitLifter::lift_list(TokenRange range, Guard guard, Commas commas) {
     if (!awaits(range)) return;
-    if (depth_ == max_await_depth) return refuse(range, "this 'await' is nested too deep");
+    if (depth_ == max_await_depth) return refuse(range, too_deep);
     ++depth_;
-    TokenIndex begin = range.begin;
-    for (TokenIndex at = begin; at < range.end; at = after_term(tokens_, at)) {
-        if (tokens_[at].is("?")) at = std::min(colon_of(at, range.end), range.end - 1);
-        if (tokens_[at].is(",")) lift_assignment({std::exchange(begin, at + 1), at}, guard);
+    for (TokenIndex begin = range.begin; awaits({begin, range.end});) {
+        const TokenRange part{begin, find_separator(tokens_, {begin, range.end}, ",")};
+        if (commas == Commas::operators && !part.empty() && awaits({part.end, range.end})) {
+            lift_whole(Step::Kind::effect, part, guard);
+        } else {
+            lift_assignment(part, guard);
+        }
+        begin = part.end + 1;
     }
-    lift_assignment({begin, range.end}, guard);
     --depth_;
 }
 
@@ -124,16 +158,16 @@ void AwaitLifter::lift_assignment(TokenRange range, Guard guard) {
     if (!awaits(range)) return;
     TokenIndex begin = range.begin;
     for (TokenIndex at = begin; at < range.end; at = after_term(tokens_, at)) {
-        if (ends_assignment_operator(tokens_, at) || tokens_[at].is("return", "throw")) {
+        if (ends_assignment_operator(tokens_, at) || tokens_[at].is("throw")) {
             lift_chain({std::exchange(begin, at + 1), at}, guard, false);
         } else if (tokens_[at].is("?") && awaits({at, range.end})) {
             const TokenIndex colon = colon_of(at, range.end);
             if (at == begin || colon == at + 1 || colon == range.end) {
                 return refuse({begin, range.end}, "this 'await' is in a '?:' that lacks one of its three parts");
             }
-            const std::size_t test = lift_test({begin, at}, guard);
-            lift_list({at + 1, colon}, {test, true});
-            lift_list({colon + 1, range.end}, {test, false});
+            const std::size_t test = lift_whole(Step::Kind::choice, {begin, at}, guard);
+            lift_list({at + 1, colon}, {test, true}, Commas::operators);
+            lift_list({colon + 1, range.end}, {test, false}, Commas::operators);
             return;
         } else if (tokens_[at].is("?")) {
             return lift_chain({begin, at}, guard, false);
@@ -149,36 +183,38 @@ void AwaitLifter::lift_chain(TokenRange range, Guard guard, bool outcome) {
     for (; at < range.end; at = after_term(tokens_, at)) {
         if (at == begin || !is_logical_operator(tokens_, at, outcome)) continue;
         if (!awaits({at, range.end})) break;
-        guard = {lift_test({std::exchange(begin, at + 1), at}, guard), outcome};
+        const Step::Kind kind = outcome ? Step::Kind::conjunct : Step::Kind::disjunct;
+        guard = {lift_whole(kind, {std::exchange(begin, at + 1), at}, guard), outcome};
     }
     const TokenRange last{begin, std::min(at, range.end)};
     outcome ? lift_terms(last, guard) : lift_chain(last, guard, true);
 }
 
-std::size_t AwaitLifter::lift_test(TokenRange condition, Guard guard) {
+std::size_t AwaitLifter::lift_whole(Step::Kind kind, TokenRange operand, Guard guard) {
     const std::size_t number = take_number();
-    lift_list(condition, guard);
-    steps_.push_back({Step::Kind::test, number, condition, guard});
+    lift_list(kind == Step::Kind::await ? TokenRange{operand.begin + 1, operand.end} : operand, guard,
+              Commas::operators);
+    steps_.push_back({kind, number, operand, guard});
     return number;
 }
 
 void AwaitLifter::lift_terms(TokenRange range, Guard guard) {
-    for (TokenIndex at = range.begin; at < range.end;) {
-        TokenIndex next = tokens_.after(at);
-        if (tokens_[at].is("sizeof", "decltype", "noexcept", "alignof")) {
-            next = tokens_.after(at + 1);
-            refuse({at, next}, "'await' cannot be in an operand that is not evaluated");
+    for (TokenIndex at = range.begin, before = no_token; at < range.end;) {
+        TokenIndex next = after_term(tokens_, at);
+        if (is_unevaluating(tokens_, at)) {
+            next = leave_unevaluated(at);
         } else if (is_await(tokens_, at)) {
             if (const TokenRange whole = claim(at); !whole.empty()) {
-                const std::size_t number = take_number();
-                lift_list({at + 1, whole.end}, guard);
-                steps_.push_back({Step::Kind::await, number, whole, guard});
+                lift_whole(Step::Kind::await, whole, guard);
                 next = whole.end;
             }
+        } else if (tokens_[at].is("(") && tokens_[at + 1].is("{") && holds_statements(tokens_, at + 1)) {
+            refuse({at, next}, "'await' cannot be in a statement expression, '({ ... })'; await before it");
         } else if (next > at + 1 && !holds_statements(tokens_, at)) {
-            lift_list(tokens_.inside(at), guard);
+            const bool is_group = before == no_token ? tokens_[at].is("(") : groups(tokens_, before, at);
+            lift_list(tokens_.inside(at), guard, is_group ? Commas::operators : Commas::separators);
         }
-        at = next;
+        before = std::exchange(at, next);
     }
 }
 

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "compiler/awaits.hpp"
@@ -11,42 +13,50 @@ namespace mosaic::detail::compiler {
 /// Splits the awaits off expressions, and keeps track of which have been dealt with.
 class AwaitLifter {
 public:
-    AwaitLifter(const Tokens& tokens, Diagnostics& diagnostics);
+    /// What the commas of a list are.
+    enum class Commas : std::uint8_t { operators, separators };
+
+    AwaitLifter(const Source& source, const Tokens& tokens, Diagnostics& diagnostics);
 
     /// Whether there is an `await` anywhere in the range.
     [[nodiscard]] bool awaits(TokenRange range) const;
-    /// Whether GCC 12 can be trusted with the expression's awaits where they stand.
-    [[nodiscard]] bool is_plain(TokenRange expression) const;
-    /// The awaits that are neither in a lambda's or class's body nor in another's operand.
-    [[nodiscard]] std::vector<TokenIndex> outer_awaits(TokenRange expression) const;
+    /// The first of them that is not in a lambda's or a class's body, or `no_token`.
+    [[nodiscard]] TokenIndex first_own_await(TokenRange expression) const;
     /// Those that nothing below has been asked about.
     [[nodiscard]] std::vector<TokenIndex> unclaimed() const;
+    [[nodiscard]] std::vector<TokenRange> take_unevaluated() { return std::move(unevaluated_); }
 
     [[nodiscard]] std::size_t take_number() { return ++last_number_; }
     /// In the order of evaluation.
-    std::vector<Step> lift(TokenRange expression);
-    /// The await with its operand. Empty after an error.
-    TokenRange claim(TokenIndex keyword);
+    std::vector<Step> lift(TokenRange expression, Commas commas);
     /// Reports the first await in the range, and claims them all.
     void refuse(TokenRange range, std::string_view message);
 
 private:
-    void lift_list(TokenRange range, Guard guard);
+    /// The await with its operand. Empty after an error.
+    TokenRange claim(TokenIndex keyword);
+    [[nodiscard]] bool is_surely_too_deep(TokenRange expression) const;
+
+    void lift_list(TokenRange range, Guard guard, Commas commas);
     void lift_assignment(TokenRange range, Guard guard);
     /// `outcome` is what an operand must give for the next to be evaluated: false for `||` and true for `&&`.
     void lift_chain(TokenRange range, Guard guard, bool outcome);
     void lift_terms(TokenRange range, Guard guard);
-    /// Returns the test's number.
-    std::size_t lift_test(TokenRange condition, Guard guard);
+    /// Returns the step's number.
+    std::size_t lift_whole(Step::Kind kind, TokenRange operand, Guard guard);
+    /// Returns the end of the operand.
+    TokenIndex leave_unevaluated(TokenIndex keyword);
     [[nodiscard]] TokenIndex colon_of(TokenIndex question_mark, TokenIndex limit) const;
     [[nodiscard]] std::size_t rank_of(TokenIndex at) const;
 
+    const Source& source_;
     const Tokens& tokens_;
     Diagnostics& diagnostics_;
     /// In order.
     std::vector<TokenIndex> keywords_;
     std::vector<bool> is_claimed_;
     std::vector<Step> steps_;
+    std::vector<TokenRange> unevaluated_;
     std::size_t last_number_ = 0;
     std::size_t depth_ = 0;
 };

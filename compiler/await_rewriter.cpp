@@ -1,16 +1,19 @@
 // `if (ready && await id <- m()) f();` becomes, where '$' is the prefix of generated names:
 //
-//   { const bool $true_2 = static_cast<bool>(ready), $false_2 = !$true_2;
-//     auto $await_3 = $awaited_if($true_2, [&] { return $awaited(id <- m()); }); co_await $arrival($await_3);
+//   { const bool $true_2 = $conjunct(ready), $false_2 = !$true_2;
+//     auto $await_3 = $true_2 ? $awaited(id <- m()) : $skipped(); co_await $arrival($await_3);
 //     if ($true_2 && $take($await_3)) f(); }
 #include "compiler/await_rewriter.hpp"
 
+#include <initializer_list>
 #include <string>
 #include <utility>
 #include <vector>
 
 namespace mosaic::detail::compiler {
 namespace {
+
+using Form = LiftedStatement::Form;
 
 class AwaitRewriter {
 public:
@@ -20,9 +23,8 @@ public:
     void run() {
         for (const TokenIndex keyword : analysis_.awaits.returns) replace({keyword, keyword + 1}, {"co_return"});
         for (const LiftedStatement& statement : analysis_.awaits.lifted) rewrite_statement(statement);
-        // The lambda keeps the operand's temporaries out of the expression that suspends.
-        for (const TokenRange await : analysis_.awaits.in_place) {
-            replace(await, {names_.code("(co_await [&] {{ return $awaited("), operand_of(await), "); }())"});
+        for (const TokenRange await : analysis_.awaits.unevaluated) {
+            replace(await, {names_.code("$awaited("), operand_of(await), ").take()"});
         }
     }
 
@@ -32,6 +34,18 @@ private:
         edits_.emplace(EditKey{text.begin, layer}, Edit{text.end, std::move(pieces)});
     }
 
+    void add(std::initializer_list<Piece> pieces) { pieces_.insert(pieces_.end(), pieces); }
+
+    /// A part of what the statement or step with this number replaces.
+    [[nodiscard]] Piece quote(TokenRange range, std::size_t number) const {
+        return range.empty() ? Piece(std::string()) : Excerpt{analysis_.text_of(range), number + 1};
+    }
+
+    /// With the pragmas before it.
+    [[nodiscard]] Piece body_of(const LiftedStatement& statement) const {
+        return Excerpt{{tokens_[statement.body.begin - 1].end, tokens_[statement.body.end - 1].end}};
+    }
+
     [[nodiscard]] Excerpt operand_of(TokenRange await) const {
         return {analysis_.text_of({await.begin + 1, await.end})};
     }
@@ -39,40 +53,89 @@ private:
     [[nodiscard]] std::string flag(Guard guard) const { return names_.code("${}_{}", guard.outcome, guard.test); }
 
     void rewrite_statement(const LiftedStatement& statement) {
-        using Form = LiftedStatement::Form;
-        std::vector<Piece> pieces;
-        if (statement.form != Form::declaration) pieces.emplace_back(statement.form == Form::loop ? "for (;;) {" : "{");
-        for (const Step& step : statement.steps) {
-            step.kind == Step::Kind::test ? add_test(step, pieces) : add_await(step, pieces);
-        }
-        const auto [begin, end] = statement.range;
-        if (statement.form == Form::loop) {
-            const TextRange head = analysis_.text_of({begin + 1, tokens_.after(begin + 1)});
-            pieces.insert(pieces.end(), {" if ", Excerpt{head}, " {", Excerpt{{head.end, tokens_[end - 1].end}},
-                                         " } else { break; } }"});
-        } else {
-            pieces.emplace_back(Excerpt{analysis_.text_of(statement.range), statement.number + 1});
-            if (statement.form == Form::other) pieces.emplace_back(" }");
-        }
-        replace(statement.range, std::move(pieces), statement.number);
+        if (statement.form != Form::declaration) add({"{"});
+        add_simple(statement.simple, statement.number);
+        if (statement.form == Form::selection) add_selection(statement);
+        if (statement.form == Form::loop) add_loop(statement);
+        if (statement.form == Form::do_loop) add_do_loop(statement);
+        if (statement.form != Form::declaration) add({" }"});
+        replace(statement.range, std::exchange(pieces_, {}), statement.number);
     }
 
-    void add_test(const Step& step, std::vector<Piece>& pieces) {
+    void add_simple(const SimpleStatement& simple, std::size_t number) {
+        if (!simple.presumed_type.empty()) {
+            add({names_.code(" using $type_{} [[maybe_unused]] = ", number), quote(simple.presumed_type, number), ";"});
+        }
+        for (const Clause& clause : simple.clauses) {
+            add_steps(clause);
+            if (&clause != &simple.clauses.front()) add({" ", quote(simple.specifiers, number)});
+            add({" ", quote(clause.range, number), &clause == &simple.clauses.back() ? "" : ";"});
+        }
+    }
+
+    void add_selection(const LiftedStatement& statement) {
+        add_steps(statement.condition);
+        add({" ", quote({statement.range.begin, statement.head + 1}, statement.number),
+             quote(statement.condition.range, statement.number)});
+    }
+
+    /// The increment stays in the scope of a variable that the condition declares. `continue` gets to it through the
+    /// inner loop, which runs once.
+    void add_loop(const LiftedStatement& loop) {
+        const Clause& increment = loop.increment;
+        add({" for (;;) {"});
+        add_steps(loop.condition);
+        add({" if (", loop.condition.range.empty() ? "true" : quote(loop.condition.range, loop.number), ") {"});
+        if (increment.range.empty()) {
+            add({body_of(loop)});
+        } else {
+            add({names_.code(" bool $broke_{0} = true; for (; $broke_{0}; $broke_{0} = false) {{", loop.number),
+                 body_of(loop), names_.code(" }} if ($broke_{}) break;", loop.number)});
+            add_steps(increment);
+            add({" ", quote(increment.range, loop.number), ";"});
+        }
+        add({" } else { break; } }"});
+    }
+
+    /// The condition goes to the top, where `continue` leads, and the first round jumps over it.
+    void add_do_loop(const LiftedStatement& loop) {
+        add({names_.code(" goto $body_{}; for (;;) {{ {{", loop.number)});
+        add_steps(loop.condition);
+        add({" if (", quote(loop.condition.range, loop.number),
+             names_.code(") {{}} else {{ break; }} }} $body_{}: {{", loop.number), body_of(loop), " } }"});
+    }
+
+    void add_steps(const Clause& clause) {
+        for (const Step& step : clause.steps) {
+            switch (step.kind) {
+            case Step::Kind::await: add_await(step); break;
+            case Step::Kind::choice: add_test(step, "static_cast<bool>"); break;
+            case Step::Kind::conjunct: add_test(step, names_.code("$conjunct")); break;
+            case Step::Kind::disjunct: add_test(step, names_.code("$disjunct")); break;
+            case Step::Kind::effect: add_effect(step); break;
+            }
+        }
+    }
+
+    void add_test(const Step& step, const std::string& conversion) {
         const std::string reached = step.guard.test == 0 ? std::string() : flag(step.guard) + " && ";
         const std::string passed = flag({step.number, true});
-        pieces.emplace_back(fmt::format(" [[maybe_unused]] const bool {} = {}static_cast<bool>(", passed, reached));
-        pieces.emplace_back(Excerpt{analysis_.text_of(step.range), step.number + 1});
-        pieces.emplace_back(fmt::format("), {} = {}!{};", flag({step.number, false}), reached, passed));
+        add({fmt::format(" [[maybe_unused]] const bool {} = {}{}(", passed, reached, conversion),
+             quote(step.range, step.number), fmt::format("), {} = {}!{};", flag({step.number, false}), reached, passed)});
         replace(step.range, {' ' + passed}, step.number);
     }
 
-    void add_await(const Step& step, std::vector<Piece>& pieces) {
+    void add_effect(const Step& step) {
+        add({fmt::format(" if ({}) {{ ", step.guard.test == 0 ? "true" : flag(step.guard)),
+             names_.code("$discarded((("), quote(step.range, step.number), names_.code("), $after_comma())); }}")});
+        replace(step.range, {" void()"}, step.number);
+    }
+
+    void add_await(const Step& step) {
         const bool is_guarded = step.guard.test != 0;
-        const std::string opening =
-            is_guarded ? names_.code("$awaited_if({}, [&] {{ return ", flag(step.guard)) : std::string();
-        pieces.emplace_back(names_.code(" auto $await_{} = {}$awaited(", step.number, opening));
-        pieces.emplace_back(operand_of(step.range));
-        pieces.emplace_back(names_.code("){}; co_await $arrival($await_{});", is_guarded ? "; })" : "", step.number));
+        add({names_.code(" auto $await_{} = {}$awaited(", step.number, is_guarded ? flag(step.guard) + " ? " : ""),
+             operand_of(step.range), is_guarded ? names_.code(") : $skipped()") : ")",
+             names_.code("; co_await $arrival($await_{});", step.number)});
         replace(step.range, {names_.code("$take($await_{})", step.number)});
     }
 
@@ -80,6 +143,8 @@ private:
     const Tokens& tokens_;
     const Names& names_;
     Edits& edits_;
+    /// Of the statement that is being rewritten.
+    std::vector<Piece> pieces_;
 };
 
 }  // namespace

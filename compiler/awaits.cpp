@@ -4,37 +4,23 @@
 
 #include <algorithm>
 #include <iterator>
+#include <optional>
 #include <string_view>
 #include <utility>
 
 #include "compiler/await_lifter.hpp"
 #include "compiler/declarator.hpp"
+#include "compiler/local_declarations.hpp"
 #include "compiler/operands.hpp"
 
 namespace mosaic::detail::compiler {
 namespace {
 
 using Form = LiftedStatement::Form;
+using Commas = AwaitLifter::Commas;
 
 bool starts_statement(const Token& token) {
     return token.is("return", "if", "else", "for", "while", "do", "switch", "case", "try", "break", "continue", "goto");
-}
-
-/// Errs towards a declaration, which only costs the braces that a later `case` label needs.
-bool starts_variable(const Tokens& tokens, TokenIndex at) {
-    if (tokens[at].kind == TokenKind::keyword) {
-        return !tokens[at].is("return", "throw", "new", "delete", "this", "static_cast", "not");
-    }
-    if (tokens[at].is("::")) ++at;
-    if (!tokens[at].is_name() || is_await(tokens, at)) return false;
-    ++at;
-    while (true) {
-        if (tokens[at].is("<") && after_term(tokens, at) > at + 1) at = after_term(tokens, at);
-        if (!tokens[at].is("::")) break;
-        at += 2;
-    }
-    while (tokens[at].is("const", "volatile", "*", "&", "&&")) ++at;
-    return tokens[at].is_name() && !is_await(tokens, at);
 }
 
 const char* misplacement(const Actor* actor, TokenIndex at) {
@@ -53,8 +39,13 @@ const char* misplacement(const Actor* actor, TokenIndex at) {
 /// Walks the statements of the methods that await.
 class AwaitPlanner {
 public:
-    AwaitPlanner(const Tokens& tokens, const File& file, Diagnostics& diagnostics)
-        : tokens_(tokens), file_(file), diagnostics_(diagnostics), lifter_(tokens, diagnostics) {}
+    AwaitPlanner(const Source& source, const Tokens& tokens, const File& file, bool refuses_openmp,
+                 Diagnostics& diagnostics)
+        : tokens_(tokens),
+          file_(file),
+          diagnostics_(diagnostics),
+          lifter_(source, tokens, diagnostics),
+          refuses_openmp_(refuses_openmp) {}
 
     Awaits run() && {
         for (const Actor& actor : file_.actors) {
@@ -71,6 +62,7 @@ public:
             diagnostics_.error(tokens_[keyword].begin,
                                fmt::format("'await' cannot be {}", misplacement(file_.actor_around(keyword), keyword)));
         }
+        plan_.unevaluated = lifter_.take_unevaluated();
         return std::move(plan_);
     }
 
@@ -80,6 +72,7 @@ private:
     void walk_block(TokenIndex brace) {
         const TokenIndex outer_limit = std::exchange(limit_, tokens_[brace].partner);
         for (TokenIndex at = brace + 1; at < limit_;) at = std::max(walk(at, false), tokens_.after(at));
+        check_pragmas_before(limit_);
         limit_ = outer_limit;
     }
 
@@ -91,7 +84,10 @@ private:
 
     /// Returns the statement's end. `is_sole` is for the whole body of an `if` or a loop.
     TokenIndex walk(TokenIndex begin, bool is_sole = true) {
-        begin = skip_labels(begin);
+        if (const TokenIndex labelled = skip_labels(begin); labelled > begin) {
+            check_pragmas_before(std::exchange(begin, labelled));
+        }
+        if (begin < limit_) check_pragmas_before(begin);
         if (begin >= limit_) return limit_;
         if (depth_ == max_await_depth) {
             diagnostics_.error(tokens_[begin].begin,
@@ -116,14 +112,7 @@ private:
         // Where `#if` has several heads share the rest of a statement.
         if (token.is("else")) return at + 1;
         const TokenIndex head = tokens_[at + 1].is("constexpr") ? at + 2 : at + 1;
-        if (tokens_[head].is("(")) {
-            if (token.is("if", "while", "for", "switch")) return walk_controlled(at, head);
-            const Token& next = tokens_[tokens_.after(head)];
-            if (is_macro(at) && (next.is("{") || (next.is_word() && !next.is("and", "or")))) {
-                keep_in_place(tokens_.inside(head), "a macro's arguments");
-                return walk(tokens_.after(head));
-            }
-        }
+        if (tokens_[head].is("(") && token.is("if", "while", "for", "switch")) return walk_controlled(at, head);
         return walk_simple(begin, is_sole);
     }
 
@@ -138,32 +127,63 @@ private:
     }
 
     TokenIndex walk_do(TokenIndex keyword) {
+        const std::size_t number = lifter_.take_number();
         const TokenIndex tail = walk(keyword + 1);
         if (!tokens_[tail].is("while") || !tokens_[tail + 1].is("(")) return tail;
-        keep_in_place(tokens_.inside(tail + 1), "the condition of a 'do'");
-        return tokens_.after(tail + 1) + 1;
+        const TokenIndex semicolon = tokens_.after(tail + 1);
+        if (!tokens_[semicolon].is(";")) {
+            lifter_.refuse(tokens_.inside(tail + 1), "expected ';' after the 'do' statement of this 'await'");
+            return semicolon;
+        }
+        const TokenRange whole{keyword, semicolon + 1};
+        if (tail > keyword + 1 && can_lift(whole, {tail, semicolon})) {
+            plan_.lifted.push_back({.form = Form::do_loop,
+                                    .number = number,
+                                    .range = whole,
+                                    .condition = clause_of(tokens_.inside(tail + 1)),
+                                    .body = {keyword + 1, tail}});
+        }
+        return whole.end;
     }
 
     TokenIndex walk_controlled(TokenIndex keyword, TokenIndex head) {
         const std::size_t number = lifter_.take_number();
         TokenIndex end = walk(tokens_.after(head));
         if (tokens_[keyword].is("if") && tokens_[end].is("else")) end = walk(end + 1);
-
-        const TokenRange all = tokens_.inside(head);
-        TokenRange first{all.begin, find(all, ";")};
-        const bool is_for = tokens_[keyword].is("for");
-        if (is_for && first.end == all.end) first.begin = std::min(find(all, ":") + 1, all.end);
-        const Form form = tokens_[keyword].is("while") ? Form::loop : Form::other;
-        plan({form, number, {keyword, end}, {}}, first);
-        for (TokenIndex at = first.end + 1; at < all.end;) {
-            const TokenRange part{at, find({at, all.end}, ";")};
-            keep_in_place(part, is_for ? "the later parts of a 'for'" : "a condition that follows an initialiser");
-            at = part.end + 1;
+        if (can_lift({keyword, end}, {keyword, tokens_.after(head)})) {
+            plan_head({.form = Form::selection,
+                       .number = number,
+                       .range = {keyword, end},
+                       .head = head,
+                       .body = {tokens_.after(head), end}});
         }
         return end;
     }
 
     // NOLINTEND(misc-no-recursion)
+
+    void plan_head(LiftedStatement statement) {
+        const Token& keyword = tokens_[statement.range.begin];
+        TokenRange rest = tokens_.inside(statement.head);
+        if (const TokenIndex semicolon = find(rest, ";"); semicolon < rest.end && !keyword.is("while")) {
+            const TokenRange initializer{std::exchange(rest.begin, semicolon + 1), semicolon + 1};
+            statement.simple = split(initializer, declaration_at(initializer));
+        }
+        const TokenIndex semicolon = keyword.is("for") ? find(rest, ";") : rest.end;
+        const bool counts = semicolon < rest.end;
+        if (keyword.is("while") || (counts && lifter_.awaits(rest))) {
+            statement.form = Form::loop;
+            statement.condition = condition_of({rest.begin, semicolon}, statement.simple);
+            if (counts) statement.increment = clause_of({semicolon + 1, rest.end});
+        } else if (counts) {
+            statement.condition.range = {rest.begin - 1, statement.range.end};
+        } else {
+            statement.condition = keyword.is("for") ? clause_of({std::min(find(rest, ":") + 1, rest.end), rest.end})
+                                                    : condition_of(rest, statement.simple);
+            statement.condition.range = {rest.begin, statement.range.end};
+        }
+        plan_.lifted.push_back(std::move(statement));
+    }
 
     TokenIndex walk_simple(TokenIndex begin, bool is_sole) {
         const TokenIndex first = skip_attributes(tokens_, begin);
@@ -172,61 +192,96 @@ private:
         while (end < limit_ && !tokens_[end].is(";") && (end == first || !starts_statement(tokens_[end]))) {
             end = tokens_.after(end);
         }
-        const TokenRange expression{first, end};
         if (tokens_[end].is(";")) ++end;
-        if (tokens_[first].is("static", "thread_local", "constexpr")) {
-            lifter_.refuse(expression, "'await' cannot be in the declaration of a static or constant variable");
-        } else {
-            const Form form = !is_sole && starts_variable(tokens_, first) ? Form::declaration : Form::other;
-            plan({form, lifter_.take_number(), {begin, end}, {}}, expression);
-        }
+        const TokenRange whole{begin, end};
+        if (!can_lift(whole, whole)) return end;
+        const std::optional<LocalDeclaration> declaration = declaration_at(whole);
+        // What only looks like a call may declare a name, as `T (&r)[2] = ...` does. No braces go around that.
+        const bool may_declare = declaration || (tokens_[first].is_name() && tokens_[first + 1].is("(") &&
+                                                 tokens_[first + 2].is("*", "&") && find(whole, "=") < end);
+        const Form form = may_declare && !is_sole ? Form::declaration : Form::expression;
+        const std::size_t number = lifter_.take_number();
+        plan_.lifted.push_back({.form = form, .number = number, .range = whole, .simple = split(whole, declaration)});
         return end;
     }
 
-    /// What follows a comma may depend on what comes before it, so only the first part can be lifted.
-    void plan(LiftedStatement statement, TokenRange expression) {
-        if (!lifter_.awaits(expression)) return;
-        const TokenRange first{expression.begin, find(expression, ",")};
-        if (in_handler_ || crosses_condition(statement.range, first)) {
-            keep_in_place(first, "a statement that an '#if' divides");
-        } else if (is_in_macro_call(first) && lifter_.is_plain(first)) {
-            // The macro may evaluate its argument in a `try`, or more or less than once.
-            keep_in_place(first, "a macro's arguments");
-        } else if (statement.steps = lifter_.lift(first); !statement.steps.empty()) {
-            plan_.lifted.push_back(std::move(statement));
-        }
-        for (TokenIndex at = first.end + 1; at < expression.end;) {
-            const TokenRange part{at, find({at, expression.end}, ",")};
-            keep_in_place(part, "a statement's parts after a comma");
-            at = part.end + 1;
-        }
+    [[nodiscard]] std::optional<LocalDeclaration> declaration_at(TokenRange statement) const {
+        return find_local_declaration(tokens_, statement, DeclarationSite::statement);
     }
 
-    void keep_in_place(TokenRange expression, std::string_view where) {
-        const std::vector<TokenIndex> keywords = lifter_.outer_awaits(expression);
-        if (keywords.empty()) return;
-        if (in_handler_) {
-            lifter_.refuse(expression, "'await' cannot be in a 'catch' handler; note the failure, and await after it");
-        } else if (!lifter_.is_plain(expression)) {
-            lifter_.refuse(expression, fmt::format("in {}, 'await' cannot be combined with '&&', '||', '?:', braces or "
-                                                   "a nested 'await'; await in a statement of its own",
-                                                   where));
-        } else {
-            for (const TokenIndex keyword : keywords) {
-                if (const TokenRange whole = lifter_.claim(keyword); !whole.empty()) plan_.in_place.push_back(whole);
+    SimpleStatement split(TokenRange statement, const std::optional<LocalDeclaration>& declaration) {
+        const TokenIndex end = tokens_[statement.end - 1].is(";") ? statement.end - 1 : statement.end;
+        if (!declaration) {
+            TokenIndex first = skip_attributes(tokens_, statement.begin);
+            if (tokens_[first].is("return")) ++first;
+            return {{{statement, lifter_.lift({first, end}, Commas::operators)}}, {}, {}};
+        }
+        if (declaration->is_static) {
+            lifter_.refuse(statement, "'await' cannot be in the declaration of a static or constant variable");
+            return {};
+        }
+        SimpleStatement simple{{{statement, lifter_.lift(declaration->specifiers, Commas::separators)}},
+                               declaration->specifiers,
+                               declaration->presumed_type};
+        for (TokenIndex at = declaration->specifiers.end; at < end;) {
+            const TokenRange declarator{at, find({at, end}, ",")};
+            std::vector<Step> steps = lift_declarator(declarator);
+            if (at == declaration->specifiers.end) {
+                simple.clauses.back().steps = std::move(steps);
+            } else if (!steps.empty() && declaration->defines_type) {
+                lifter_.refuse(declarator, "'await' cannot be in a later variable of a statement that defines their "
+                                           "type; declare this one by itself");
+            } else if (!steps.empty()) {
+                simple.clauses.back().range.end = at - 1;
+                simple.clauses.push_back({{at, statement.end}, std::move(steps)});
             }
+            at = declarator.end + 1;
+        }
+        return simple;
+    }
+
+    std::vector<Step> lift_declarator(TokenRange declarator) {
+        while (tokens_[declarator.begin].is("*", "&", "&&", "const", "volatile")) ++declarator.begin;
+        return lifter_.lift(declarator, Commas::separators);
+    }
+
+    Clause clause_of(TokenRange expression) { return {expression, lifter_.lift(expression, Commas::operators)}; }
+
+    Clause condition_of(TokenRange condition, SimpleStatement& before) {
+        const auto declaration = find_local_declaration(tokens_, condition, DeclarationSite::condition);
+        if (!declaration) return clause_of(condition);
+        if (!declaration->presumed_type.empty()) before.presumed_type = declaration->presumed_type;
+        return {condition, lift_declarator({declaration->specifiers.end, condition.end})};
+    }
+
+    /// Whether `part` of `statement` has awaits to lift. Reports those that cannot be.
+    bool can_lift(TokenRange statement, TokenRange part) {
+        if (!lifter_.awaits(part)) return false;
+        const TokenIndex first = lifter_.first_own_await(part);
+        if (in_handler_ && first != no_token) {
+            lifter_.refuse({first, part.end},
+                           "'await' cannot be in a 'catch' handler; note the failure, and await after it");
+        } else if (first != no_token && crosses_condition(statement, part)) {
+            lifter_.refuse({first, part.end}, "'await' is in a statement that an '#if' divides, and the translator "
+                                              "has no preprocessor to ask");
+        } else {
+            return true;
+        }
+        return false;
+    }
+
+    void check_pragmas_before(TokenIndex at) {
+        if (!refuses_openmp_) return;
+        for (auto line = std::ranges::lower_bound(tokens_.directives, tokens_[at - 1].end, {}, &Token::begin);
+             line != tokens_.directives.end() && line->begin < tokens_[at].begin; ++line) {
+            if (!line->is("pragma") || line->operand != "omp") continue;
+            diagnostics_.error(line->begin, "GCC cannot compile OpenMP in a method that awaits; move this into a "
+                                            "function or a lambda");
         }
     }
 
-    /// The first `separator` outside brackets and `?:`, or the range's end.
     [[nodiscard]] TokenIndex find(TokenRange range, std::string_view separator) const {
-        std::size_t open_choices = 0;
-        for (TokenIndex at = range.begin; at < range.end; at = after_term(tokens_, at)) {
-            if (open_choices == 0 && tokens_[at].is(separator)) return at;
-            if (tokens_[at].is("?")) ++open_choices;
-            if (tokens_[at].is(":") && open_choices > 0) --open_choices;
-        }
-        return range.end;
+        return find_separator(tokens_, range, separator);
     }
 
     [[nodiscard]] TokenIndex skip_labels(TokenIndex at) const {
@@ -240,24 +295,9 @@ private:
         return at;
     }
 
-    /// Those of headers are known only by the custom of capitals.
-    [[nodiscard]] bool is_macro(TokenIndex at) const {
-        const std::string_view name = tokens_[at].text;
-        const bool has_only_capitals =
-            name.find_first_not_of("ABCDEFGHIJKLMNOPQRSTUVWXYZ_0123456789") == std::string_view::npos;
-        return tokens_[at].is_name() && (tokens_.macros.contains(name) || (name.size() > 2 && has_only_capitals));
-    }
-
-    [[nodiscard]] bool is_in_macro_call(TokenRange expression) const {
-        for (TokenIndex at = expression.begin; at < expression.end; ++at) {
-            if (tokens_[at + 1].is("(") && is_macro(at) && lifter_.awaits(tokens_.inside(at + 1))) return true;
-        }
-        return false;
-    }
-
-    [[nodiscard]] bool crosses_condition(TokenRange statement, TokenRange expression) const {
+    [[nodiscard]] bool crosses_condition(TokenRange statement, TokenRange part) const {
         const std::uint32_t branch = tokens_[statement.begin].branch;
-        for (TokenIndex at = statement.begin; at <= expression.end && at < statement.end; ++at) {
+        for (TokenIndex at = part.begin; at < part.end; ++at) {
             if (tokens_[at].branch != branch) return true;
         }
         return tokens_[statement.end - 1].branch != branch;
@@ -267,6 +307,7 @@ private:
     const File& file_;
     Diagnostics& diagnostics_;
     AwaitLifter lifter_;
+    bool refuses_openmp_;
     Awaits plan_;
     /// The closing brace of the block being walked.
     TokenIndex limit_ = 0;
@@ -276,8 +317,9 @@ private:
 
 }  // namespace
 
-Awaits plan_awaits(const Tokens& tokens, const File& file, Diagnostics& diagnostics) {
-    return AwaitPlanner(tokens, file, diagnostics).run();
+Awaits plan_awaits(const Source& source, const Tokens& tokens, const File& file, bool refuses_openmp,
+                   Diagnostics& diagnostics) {
+    return AwaitPlanner(source, tokens, file, refuses_openmp, diagnostics).run();
 }
 
 }  // namespace mosaic::detail::compiler

@@ -1,9 +1,8 @@
 // Plans how each `await` becomes a `co_await`.
 //
-// GCC 12 miscompiles a `co_await` whose full-expression also has a braced list, a lambda, `?:`, `&&` or `||`: it
-// destroys temporaries twice, and evaluates operands that should be skipped. So an await is lifted out of its statement
-// into one of its own, together with the tests that decide whether it is reached. It stays in place only where no
-// statement can go before it, and only in an expression that has none of those forms.
+// GCC 12 miscompiles a `co_await` whose full-expression also has an aggregate, a lambda, `?:`, `&&` or `||`: it
+// destroys temporaries twice, and evaluates operands that should be skipped. So every await is lifted into a statement
+// of its own, together with the tests that decide whether it is reached. Macros must have been expanded by then.
 #pragma once
 
 #include <cstddef>
@@ -26,32 +25,67 @@ struct Guard {
     bool outcome = true;
 };
 
-/// A part of a statement that is evaluated before the rest.
+/// A part of an expression that is evaluated before the rest.
 struct Step {
-    enum class Kind : std::uint8_t { await, test };
+    enum class Kind : std::uint8_t {
+        /// With its operand.
+        await,
+        /// The condition of a `?:`.
+        choice,
+        /// The left operand of `&&` or `||`.
+        conjunct,
+        disjunct,
+        /// The left operand of a comma.
+        effect,
+    };
 
     Kind kind;
     /// Unique in the program, and less than that of any step within `range`.
     std::size_t number;
-    /// An await with its operand, or a condition.
     TokenRange range;
     Guard guard;
+};
+
+/// Source that stays together, and the steps that go before it.
+struct Clause {
+    TokenRange range;
+    std::vector<Step> steps;
+};
+
+/// An expression statement, a `return` or a declaration.
+struct SimpleStatement {
+    /// A declaration is divided before each later declarator that awaits. The last clause has the semicolon.
+    std::vector<Clause> clauses;
+    /// What those later clauses repeat.
+    TokenRange specifiers;
+    /// A name that was taken for a type on its looks alone, for the C++ compiler to confirm.
+    TokenRange presumed_type;
 };
 
 struct LiftedStatement {
     enum class Form : std::uint8_t {
         /// Its names must stay in the enclosing block.
         declaration,
-        /// A `while`, whose steps run before each test.
+        expression,
+        /// An `if`, a `switch`, or a `for` that does not await in each round.
+        selection,
+        /// A `while` or a `for`.
         loop,
-        other,
+        do_loop,
     };
 
     Form form;
     /// Less than those of its steps.
     std::size_t number;
     TokenRange range;
-    std::vector<Step> steps;
+    /// The statement itself, or the initialiser in its head.
+    SimpleStatement simple{};
+    /// The opening parenthesis of the head.
+    TokenIndex head = no_token;
+    /// For a selection, this runs to the end of the statement.
+    Clause condition{};
+    Clause increment{};
+    TokenRange body{};
 };
 
 struct Awaits {
@@ -60,10 +94,12 @@ struct Awaits {
     /// Those methods' own, and not those of their lambdas and local classes.
     std::vector<TokenIndex> returns;
     std::vector<LiftedStatement> lifted;
-    /// Each with its operand.
-    std::vector<TokenRange> in_place;
+    /// Copies of an await, each with its operand, of which a macro takes only the type.
+    std::vector<TokenRange> unevaluated;
 };
 
-Awaits plan_awaits(const Tokens& tokens, const File& file, Diagnostics& diagnostics);
+/// GCC crashes on OpenMP in a coroutine, so with `refuses_openmp` that is an error.
+Awaits plan_awaits(const Source& source, const Tokens& tokens, const File& file, bool refuses_openmp,
+                   Diagnostics& diagnostics);
 
 }  // namespace mosaic::detail::compiler

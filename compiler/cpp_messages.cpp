@@ -105,8 +105,8 @@ bool names_cause(const Remark& note) {
 
 class Condenser {
 public:
-    Condenser(std::string_view prefix, const FileReader& read, ColumnUnit unit)
-        : prefix_(prefix), read_(read), unit_(unit) {}
+    Condenser(std::string_view prefix, const FileReader& read, const Hints& hints, ColumnUnit unit)
+        : prefix_(prefix), read_(read), hints_(hints), unit_(unit) {}
 
     std::string run(std::string_view output) && {
         while (!output.empty()) {
@@ -163,7 +163,7 @@ private:
         }
         if (is_error && is_echo(lead, origin)) return;
         if (is_error && ++shown_ > max_errors) return;
-        lead.text = is_error ? reword_error(lead.text, origin.path, prefix_) : in_own_names(lead.text, prefix_);
+        lead.text = is_error ? hints_.improve(reword_error(lead.text, origin.path, prefix_), lead.path, lead.line) : in_own_names(lead.text, prefix_);
         result_ += render(lead, true);
         if (lead.path != origin.path && !belongs_to_mosaic(origin.path) && lead.text == origin.text) {
             result_ +=
@@ -229,6 +229,7 @@ private:
 
     std::string_view prefix_;
     const FileReader& read_;
+    const Hints& hints_;
     ColumnUnit unit_;
     std::map<std::string, SourceFile> files_;
     /// What GCC has said about the next error.
@@ -242,9 +243,9 @@ private:
 
 }  // namespace
 
-std::string condense_cpp_messages(std::string_view output, std::string_view prefix, const FileReader& read) {
+std::string condense_cpp_messages(std::string_view output, std::string_view prefix, const FileReader& read, const Hints& hints) {
     const bool is_from_clang = contains(output, " generated.\n");
-    return Condenser(prefix, read, is_from_clang ? ColumnUnit::bytes : ColumnUnit::cells).run(output);
+    return Condenser(prefix, read, hints, is_from_clang ? ColumnUnit::bytes : ColumnUnit::cells).run(output);
 }
 
 }  // namespace mosaic::detail::compiler

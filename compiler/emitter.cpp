@@ -10,7 +10,6 @@
 #include "compiler/actor_emitter.hpp"
 #include "compiler/checks.hpp"
 #include "compiler/prelude.hpp"
-#include "compiler/rewriter.hpp"
 #include "compiler/signature_emitter.hpp"
 
 namespace mosaic::detail::compiler {
@@ -49,11 +48,11 @@ std::vector<MacroChanges> find_macro_changes(const Tokens& tokens, const std::ve
 
 class Emitter {
 public:
-    explicit Emitter(const Analysis& analysis)
+    Emitter(const Analysis& analysis, Edits edits)
         : analysis_(analysis),
           tokens_(analysis.tokens),
           names_(analysis.names),
-          out_(analysis.source, analysis.tokens.live_text, rewrite(analysis)),
+          out_(analysis.source, analysis.tokens.live_text, std::move(edits)),
           macro_changes_(find_macro_changes(analysis.tokens, analysis.file.actors)) {}
 
     std::string run() && {
@@ -88,6 +87,7 @@ private:
 
     /// After all records, since they may hold each other.
     void emit_field_checks(const Record& record) {
+        if (record.first_macro != no_token) emit_count_check(record);
         for (const TokenIndex name : record.fields) {
             const Token& field = tokens_[name];
             out_.write_lines("static_assert(");
@@ -98,6 +98,16 @@ private:
                             "them\");",
                             record.name, field.text));
         }
+    }
+
+    /// A structured binding compiles only if it names every field.
+    void emit_count_check(const Record& record) {
+        std::string fields;
+        for (const TokenIndex field : record.fields) fields += names_.code("{}$field_{}", fields.empty() ? "" : ", ", field);
+        const std::string body = fields.empty() ? names_.code("static_assert(__is_empty(::{}), \"$fields_of\");", record.name)
+                                                : names_.code("[[maybe_unused]] const auto& [{}] = $record;", fields);
+        out_.write_lines(names_.code("[[maybe_unused]] static void $fields_of([[maybe_unused]] const ::{}& $record) {{", record.name));
+        out_.write_at(tokens_[record.first_macro].begin, body + " }");
     }
 
     void emit_source() {
@@ -172,7 +182,7 @@ private:
         for (std::size_t method = 0; method < analysis_.file.method_count; ++method)
             out_.write(names_.code("    &$method_{},\n", method));
         out_.write(names_.code("}};\nconstexpr $program_info $program{{$classes, $methods, \"{}\", $start}};\n",
-                               analysis_.source.fingerprint()));
+                               analysis_.fingerprint));
     }
 
     const Analysis& analysis_;
@@ -184,6 +194,6 @@ private:
 
 }  // namespace
 
-std::string emit(const Analysis& analysis) { return Emitter(analysis).run(); }
+std::string emit(const Analysis& analysis, Edits edits) { return Emitter(analysis, std::move(edits)).run(); }
 
 }  // namespace mosaic::detail::compiler

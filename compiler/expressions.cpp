@@ -10,6 +10,7 @@
 #include <unordered_set>
 #include <utility>
 
+#include "compiler/name_hiding.hpp"
 #include "compiler/operands.hpp"
 
 namespace mosaic::detail::compiler {
@@ -47,8 +48,9 @@ struct MethodKinds {
 class ExpressionFinder {
 public:
     ExpressionFinder(const Tokens& tokens, const File& file, Diagnostics& diagnostics)
-        : tokens_(tokens), file_(file), diagnostics_(diagnostics) {
+        : tokens_(tokens), file_(file), diagnostics_(diagnostics), hiding_(tokens, file) {
         for (const Actor& actor : file.actors) {
+            attached_.insert(actor.attributes.begin(), actor.attributes.end());
             for (const Handler& method : actor.methods) {
                 const std::string_view name = tokens[method.name].text;
                 const auto [entry, is_new] = methods_.try_emplace(name);
@@ -131,7 +133,7 @@ private:
         const TokenIndex name = tokens_[keyword + 1].is("::") ? keyword + 2 : keyword + 1;
         const auto actor = file_.actor_by_name.find(tokens_[name].text);
         TokenIndex end = tokens_[name + 1].is("(", "{") ? tokens_.after(name + 1) : name + 1;
-        if (actor == file_.actor_by_name.end()) {
+        if (actor == file_.actor_by_name.end() || (name == keyword + 1 && hiding_.is_hidden(name))) {
             if (tokens_[name].is_name() && tokens_[end].is("@")) refuse_unknown_actor(name, end);
             return;
         }
@@ -165,8 +167,10 @@ private:
         if (actor_names_.empty()) {
             for (const Actor& actor : file_.actors) actor_names_.push_back(actor.name);
         }
-        error(name, fmt::format("'{}' is not an actor{}", tokens_[name].text,
-                                diagnostics_.suggestion(tokens_[name].text, actor_names_)));
+        const std::string_view text = tokens_[name].text;
+        error(name, file_.actor_by_name.contains(text)
+                        ? fmt::format("here '{0}' is not the actor, which is '::{0}'", text)
+                        : fmt::format("'{}' is not an actor{}", text, diagnostics_.suggestion(text, actor_names_)));
         read_attributes(attributes, name, Carrier::creation);
     }
 
@@ -174,7 +178,7 @@ private:
         const bool is_global = tokens_[at - 1].is("::") && !tokens_[at - 2].is_name() && !tokens_[at - 2].is(">");
         if (tokens_.is_qualified(at) && !is_global) return;
         const auto actor = file_.actor_by_name.find(tokens_[at].text);
-        if (actor != file_.actor_by_name.end()) found_.static_uses.push_back({at, actor->second});
+        if (actor != file_.actor_by_name.end() && (is_global || !hiding_.is_hidden(at))) found_.static_uses.push_back({at, actor->second});
     }
 
     /// Leaves `at` after them.
@@ -215,6 +219,7 @@ private:
     void refuse_unknown_attribute(TokenIndex at) {
         const Token& name = tokens_[at + 1];
         if (!name.is_word()) return error(at, "expected the name of an attribute after '@'");
+        if (name.is("pinned")) return error(at, "'@pinned' belongs on the definition, as in 'actor A @pinned { ... };'");
         std::array<std::string_view, attribute_rules.size()> names;
         std::ranges::transform(attribute_rules, names.begin(), &AttributeRule::name);
         const std::string advice = diagnostics_.suggestion(name.text, names);
@@ -232,6 +237,7 @@ private:
     const Tokens& tokens_;
     const File& file_;
     Diagnostics& diagnostics_;
+    NameHiding hiding_;
     std::unordered_map<std::string_view, MethodKinds> methods_;
     /// The actors that have a method `down` of the right shape.
     std::unordered_set<const Actor*> watchers_;

@@ -1,11 +1,13 @@
 #include "compiler/names.hpp"
 
+#include "compiler/fingerprint.hpp"
+
 #include "compiler/outlines.hpp"
 
 namespace mosaic::detail::compiler {
 
 Names::Names(const Source& source, const Tokens& tokens, const File& file) : prefix_("_mosaic_") {
-    if (source.text().find(prefix_) != std::string_view::npos) prefix_ += source.fingerprint() + '_';
+    if (source.text().find(prefix_) != std::string_view::npos) prefix_ += hash_of(source.text()) + '_';
     for (const Actor& actor : file.actors) {
         auto& used = used_by_members_.emplace_back();
         for (const TokenIndex name : names_in_signatures(tokens, actor)) {

@@ -3,16 +3,19 @@
 namespace mosaic::detail::compiler {
 namespace {
 
-/// Whether `x <- m(` is a send is settled elsewhere. After a future or an ID, it is nothing else.
-bool starts_send(const Tokens& tokens, TokenIndex at) {
-    return tokens[at].is("<") && tokens[at + 1].is("-") && touches_next(tokens, at) && tokens[at + 2].is_word() &&
-           tokens[at + 3].is("(");
+bool has_await(const Tokens& tokens, TokenRange range) {
+    for (TokenIndex at = range.begin; at < range.end; ++at) {
+        if (is_unevaluating(tokens, at)) at = tokens.after(at + 1) - 1;
+        if (is_await(tokens, at)) return true;
+    }
+    return false;
 }
 
 bool opens_template_arguments(const Tokens& tokens, TokenIndex at) {
     if (!tokens[at].is("<") || tokens[at].partner == no_token || starts_send(tokens, at)) return false;
     for (TokenIndex inner = at + 1; inner < tokens[at].partner; inner = tokens.after_group(inner)) {
         if (tokens[inner].is("||", "or", "and", "?", "await")) return false;
+        if (tokens[inner].is("(", "[", "{") && has_await(tokens, tokens.inside(inner))) return false;
         if (tokens[inner].is("&&") && !tokens[inner + 1].is(">", ",")) return false;
     }
     return tokens[tokens[at].partner + 1].kind != TokenKind::literal;
@@ -36,6 +39,16 @@ TokenIndex after_postfix(const Tokens& tokens, TokenIndex at) {
 
 TokenIndex after_term(const Tokens& tokens, TokenIndex at) {
     return opens_template_arguments(tokens, at) ? tokens[at].partner + 1 : tokens.after(at);
+}
+
+TokenIndex find_separator(const Tokens& tokens, TokenRange range, std::string_view separator) {
+    std::size_t open_choices = 0;
+    for (TokenIndex at = range.begin; at < range.end; at = after_term(tokens, at)) {
+        if (open_choices == 0 && tokens[at].is(separator)) return at;
+        if (tokens[at].is("?")) ++open_choices;
+        if (tokens[at].is(":") && open_choices > 0) --open_choices;
+    }
+    return range.end;
 }
 
 TokenIndex end_of_await(const Tokens& tokens, TokenIndex keyword) {

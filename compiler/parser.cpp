@@ -73,7 +73,8 @@ private:
     }
 
     [[nodiscard]] bool starts_definition(TokenIndex at) const {
-        if (!is_introducer(tokens_[at]) || !tokens_[at + 1].is_word() || !tokens_[at + 2].is("{", ":")) return false;
+        if (!is_introducer(tokens_[at]) || !tokens_[at + 1].is_word()) return false;
+        if (!tokens_[at + 2].is("{", ":")) return tokens_[at + 2].is("@") && !tokens_[at - 1].is("new");
         if (starts_class_like(at)) return true;
         if (own_types_.contains(tokens_[at].text) || tokens_.is_qualified(at)) return false;
         // A header may well declare a type named `record`, so `record r{1, 2}` stays a variable.
@@ -124,8 +125,11 @@ private:
         } else if (tokens_[keyword - 1].kind == TokenKind::keyword) {
             error(keyword - 1, fmt::format("{} cannot be '{}'", with_article(introducer), tokens_[keyword - 1].text));
         }
-        actor.body = parse_bases(keyword + 2, actor);
-        if (!tokens_[actor.body].is("{")) return actor.body;
+        actor.body = parse_attributes(parse_bases(parse_attributes(keyword + 2, introducer, actor), actor), introducer, actor);
+        if (!tokens_[actor.body].is("{")) {
+            if (!actor.attributes.empty()) error(actor.body, "expected '{' after the attribute");
+            return actor.body;
+        }
         TokenIndex end = tokens_.after(actor.body);
         if (tokens_[end].is(";")) {
             ++end;
@@ -145,6 +149,25 @@ private:
         return end;
     }
 
+    /// Returns their end.
+    TokenIndex parse_attributes(TokenIndex at, const Token& introducer, Actor& actor) {
+        for (; tokens_[at].is("@"); at = tokens_[at + 2].is("(") ? tokens_.after(at + 2) : at + 2) {
+            if (!introducer.is("actor")) {
+                error(at, fmt::format("{} takes no attribute", with_article(introducer)));
+            } else if (!tokens_[at + 1].is("pinned")) {
+                error(at, "the only attribute of an actor's definition is '@pinned'");
+            } else if (tokens_[at + 2].is("(")) {
+                error(at, "'@pinned' takes no argument");
+            } else if (!actor.attributes.empty()) {
+                error(at, "'@pinned' is given twice");
+            } else if (tokens_[at].branch != introducer.branch) {
+                error(at, "'@pinned' cannot depend on '#if' or '#ifdef'");
+            }
+            actor.attributes.push_back(at);
+        }
+        return at;
+    }
+
     /// Returns where the body should be.
     TokenIndex parse_bases(TokenIndex at, Actor& actor) {
         if (!tokens_[at].is(":")) return at;
@@ -152,7 +175,7 @@ private:
             at += tokens_[at + 1].is("public") ? 2U : 1U;
             if (!tokens_[at].is_name()) break;
             actor.interfaces.push_back(at++);
-            if (tokens_[at].is("{")) return at;
+            if (tokens_[at].is("{", "@")) return at;
         } while (tokens_[at].is(","));
         error(at, "expected the names of interfaces, with ',' between them, and then '{'");
         while (at < tokens_.size() && !tokens_[at].is("{", ";")) at = tokens_.after(at);

@@ -40,8 +40,11 @@ template <class Reply>
 using $coroutine = mosaic::detail::Coroutine<Reply>;
 template <class Operand>
 auto $awaited(Operand&& operand) {{ return mosaic::detail::awaited(std::forward<Operand>(operand)); }}
-template <class Begin>
-auto $awaited_if(bool is_reached, Begin begin) {{ return is_reached ? begin() : decltype(begin())(); }}
+using $skipped = mosaic::detail::Skipped;
+using $after_comma = mosaic::detail::AfterComma;
+[[maybe_unused]] constexpr mosaic::detail::Discard $discarded;
+[[maybe_unused]] constexpr mosaic::detail::LogicalOperand<true> $conjunct;
+[[maybe_unused]] constexpr mosaic::detail::LogicalOperand<false> $disjunct;
 template <class Awaited>
 auto $arrival(const Awaited& awaited) {{ return awaited.arrival(); }}
 template <class Awaited>
@@ -50,6 +53,8 @@ template <auto handler>
 mosaic::detail::ReturnedBy<handler> $missing_return() {{
     if constexpr (!std::is_void_v<mosaic::detail::ReturnedBy<handler>>) mosaic::detail::throw_missing_return();
 }}
+template <class Named, class Actor>
+constexpr bool $names_actor() {{ return mosaic::detail::names_actor<Named, Actor>(); }}
 template <auto sender>
 constexpr bool $takes_notice = mosaic::detail::takes_notice<sender>;
 template <auto sender, auto declared>

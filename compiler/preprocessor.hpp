@@ -7,7 +7,7 @@
 namespace mosaic::detail::compiler {
 
 struct Preprocessed {
-    /// What `c++ -E` prints, line markers included. Empty unless `ok`.
+    /// What `c++ -E -dD` prints, line markers included. Empty unless `ok`.
     std::string text;
     /// What the preprocessor wrote to standard error.
     std::string diagnostics;

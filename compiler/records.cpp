@@ -34,9 +34,10 @@ Record read_record(const Tokens& tokens, const Actor& parsed, Diagnostics& diagn
     Record record{parsed.name, parsed.tokens, parsed.body, {}};
     for (const Member& member : parsed.members) {
         if (tokens[member.tokens.begin].is("virtual")) refuse(member.tokens.begin, "a virtual function");
-        if (member.may_hide_slots) {
-            diagnostics.error(tokens[member.tokens.begin].begin,
-                              "a record's fields cannot be in an anonymous union or come from a macro");
+        if (member.may_hide_slots && tokens[member.tokens.begin].is("union", "struct", "class")) {
+            diagnostics.error(tokens[member.tokens.begin].begin, "a record's fields cannot be in an anonymous union");
+        } else if (member.may_hide_slots && record.first_macro == no_token) {
+            record.first_macro = member.tokens.begin;
         }
         for (const TokenIndex field : member.slots) {
             record.fields.push_back(field);

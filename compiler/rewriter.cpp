@@ -24,6 +24,7 @@ public:
         for (const Record& record : analysis_.file.records) rewrite_record(record);
         for (const TokenRange declaration : analysis_.file.spent_declarations) erase(declaration);
         rewrite_awaits(analysis_, edits_);
+        for (const ExpandedBody& body : analysis_.expanded_bodies) hide_macros(body);
         for (const Token& directive : tokens_.directives) {
             // The compiler may have skipped a branch with added lines in it. A written newline renews `#line`.
             if (ends_branch(directive)) edits_.emplace(EditKey{directive.end - 1}, Edit{directive.end, {"\n"}});
@@ -34,6 +35,17 @@ public:
 private:
     void replace(TokenIndex at, std::string code) {
         edits_.emplace(EditKey{tokens_[at].begin}, Edit{tokens_[at].end, {std::move(code)}});
+    }
+
+    void hide_macros(const ExpandedBody& body) {
+        if (body.macros.empty()) return;
+        std::string hide = "\n";
+        std::string restore = "\n";
+        for (const std::string& name : body.macros) {
+            hide += fmt::format("#pragma push_macro(\"{0}\")\n#undef {0}\n", name);
+            restore += fmt::format("#pragma pop_macro(\"{}\")\n", name);
+        }
+        edits_.emplace(EditKey{body.text.begin, 0}, Edit{body.text.end, {hide, Excerpt{body.text, 1}, restore}});
     }
 
     /// Token by token, which spares any directive between them.
@@ -83,8 +95,11 @@ private:
     /// `new A(x) @node(n)` becomes `$creator_of_A(true, n, 0, false, false).$new_A(x)`.
     void rewrite_creation(const Creation& creation) {
         const std::string_view actor = tokens_[creation.name].text;
+        // Outside actors, a header's namespace or a base class may hide the name.
+        const bool is_sure = creation.name > creation.keyword + 1 || analysis_.file.actor_around(creation.name) != nullptr;
+        const std::string check = is_sure ? std::string() : names_.code("$names_actor<struct {0}, ::{0}>() && ", actor);
         Edit edit{tokens_[creation.keyword].end,
-                  {names_.code("$creator_of_{}({}, ", actor, creation.attributes.node != no_token)}};
+                  {names_.code("$creator_of_{}({}{}, ", actor, check, creation.attributes.node != no_token)}};
         move_attribute(creation.attributes.node, edit);
         edit.pieces.emplace_back(", ");
         move_attribute(creation.attributes.priority, edit);

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "compiler/file_reader.hpp"
+#include "compiler/hints.hpp"
 #include "compiler/preprocessor.hpp"
 
 namespace mosaic::detail::compiler {
@@ -18,9 +19,11 @@ struct Translation {
     /// What the names in generated code start with.
     std::string name_prefix;
     bool ok = false;
+    Hints hints{};
 };
 
 /// Translates the bytes of a .mos file. `path` names it in diagnostics and `#line`, and its imports are relative to it.
+/// Without `preprocess`, macros are taken for functions.
 Translation translate(const std::string& path, std::string_view file_bytes, const FileReader& read = read_nothing,
                       const Preprocessor& preprocess = {});
 

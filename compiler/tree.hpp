@@ -58,6 +58,8 @@ struct Member {
 struct Actor {
     std::string_view name;
     bool is_interface = false;
+    /// The `@` of each attribute between its name and its body.
+    std::vector<TokenIndex> attributes;
     /// The names after its `:`.
     std::vector<TokenIndex> interfaces;
     /// From `actor` to the final `;`.
@@ -91,6 +93,8 @@ struct Record {
     /// The `{`.
     TokenIndex body = no_token;
     std::vector<TokenIndex> fields;
+    /// The first member that a macro declares. The C++ compiler must see to it that those hold no field.
+    TokenIndex first_macro = no_token;
 };
 
 /// A place in `File::actors`.

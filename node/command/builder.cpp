@@ -99,7 +99,7 @@ private:
     Toolchain toolchain_;
     std::vector<std::string> compiler_;
     std::vector<std::string> c_compiler_;
-    /// Made by `compile`, since it may take a run of the preprocessor, which a cached program should not wait for.
+    /// Made by `compile`, since it takes a run of the preprocessor, which a cached program should not wait for.
     compiler::Translation translation_;
 };
 
@@ -150,7 +150,7 @@ std::string ProgramBuild::run_or_fail(std::vector<std::string> words, const fs::
     CompilerRun run = run_compiler(std::move(words), binary.parent_path());
     if (!variable_value("MOSAIC_RAW_ERRORS")) {
         run.messages =
-            compiler::condense_cpp_messages(run.messages, translation_.name_prefix, compiler::read_from_disk);
+            compiler::condense_cpp_messages(run.messages, translation_.name_prefix, compiler::read_from_disk, translation_.hints);
     }
     std::ignore = write_all(STDERR_FILENO, run.messages);
     if (run.ok) return std::move(run.output);
@@ -259,10 +259,14 @@ std::vector<fs::path> ProgramBuild::compile(const fs::path& binary) {
 std::string translate_file(const fs::path& source, const BuildOptions& options) {
     const ProgramFiles files(source);
     const auto run_preprocessor = [&](std::string_view text) {
-        const TemporaryFolder folder;
-        std::vector<fs::path> headers;
-        return preprocess(ProgramBuild(files, options).compile_command(), text,
-                          translation_of(folder.path() / "program"), headers);
+        try {
+            const TemporaryFolder folder;
+            std::vector<fs::path> headers;
+            return preprocess(ProgramBuild(files, options).compile_command(), text,
+                              translation_of(folder.path() / "program"), headers);
+        } catch (const std::runtime_error& error) {
+            return compiler::Preprocessed{.text = {}, .diagnostics = fmt::format("mosaic: {}\n", error.what())};
+        }
     };
     return files.translate(run_preprocessor).cpp;
 }

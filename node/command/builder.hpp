@@ -10,7 +10,7 @@
 
 namespace mosaic::detail::command {
 
-/// Needs a compiler only if the translator asks the preprocessor. Prints any diagnostics. Throws BuildFailed.
+/// Needs a compiler only if the program awaits. Prints any diagnostics. Throws BuildFailed.
 std::string translate_file(const std::filesystem::path& source, const BuildOptions& options);
 
 /// Builds the program unless the cache has it. The options must be resolved. Throws BuildFailed.

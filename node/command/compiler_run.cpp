@@ -99,7 +99,7 @@ compiler::Preprocessed preprocess(std::vector<std::string> command, std::string_
     const fs::path depfile = fs::path(file).concat(".headers");
     write_file(file, text);
     // The compilation gives the warnings.
-    append(command, std::array<std::string, 8>{"-E", "-w", "-MD", "-MT", "program", "-MF", depfile, file});
+    append(command, std::array<std::string, 9>{"-E", "-dD", "-w", "-MD", "-MT", "program", "-MF", depfile, file});
     CompilerRun run = run_compiler(std::move(command), file.parent_path());
     if (run.ok) {
         for (fs::path& header : parse_depfile(read_file(depfile))) {

@@ -1,6 +1,7 @@
 #include <mosaic/detail/block_pool.hpp>
 
 #include <algorithm>
+#include <bit>
 #include <cstring>
 #include <new>
 #include <vector>
@@ -26,7 +27,12 @@ struct BlockPool::Shelf {
     /// Has room for every number, so that giving a page back cannot fail.
     std::vector<std::uint32_t> unused_numbers;
 
-    [[nodiscard]] std::size_t blocks_per_page() const noexcept { return (page_bytes - sizeof(PoolPage)) / block_bytes; }
+    /// Blocks are aligned to every power of two that divides their size, which a coroutine's frame may need.
+    [[nodiscard]] std::size_t first_block() const noexcept {
+        const std::size_t alignment = std::size_t{1} << std::countr_zero(block_bytes);
+        return (sizeof(PoolPage) + alignment - 1) & ~(alignment - 1);
+    }
+    [[nodiscard]] std::size_t blocks_per_page() const noexcept { return (page_bytes - first_block()) / block_bytes; }
 
     void link(PoolPage& page) noexcept {
         page.previous_with_room = nullptr;
@@ -84,7 +90,7 @@ void BlockPool::carve(PoolPage& page) const noexcept {
     const std::size_t size = shelf_->block_bytes;
     const std::size_t readable = shelf_->readable_bytes;
     const std::size_t count = std::min(carve_bytes / size, shelf_->blocks_per_page() - page.carved);
-    std::byte* const first = reinterpret_cast<std::byte*>(&page + 1) + (page.carved * size);
+    std::byte* const first = reinterpret_cast<std::byte*>(&page) + shelf_->first_block() + (page.carved * size);
     unpoison(first, count * size);
     if (readable != 0) std::memset(first, 0, count * size);
     FreeBlock* list = nullptr;

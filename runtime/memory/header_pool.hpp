@@ -83,6 +83,7 @@ public:
 
     // For the tracer, which works page by page.
     static constexpr std::uint32_t indexes_per_page = page_bytes / sizeof(Header);
+    static_assert(sizeof(PoolPage) % sizeof(Header) == 0);
     static Header* first_of(PoolPage& page) noexcept { return reinterpret_cast<Header*>(&page + 1); }
     [[nodiscard]] std::uint32_t page_numbers() const noexcept { return blocks_.page_numbers(); }
     [[nodiscard]] PoolPage* page(std::uint32_t number) const noexcept { return blocks_.page(number); }

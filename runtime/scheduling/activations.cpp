@@ -59,6 +59,13 @@ void Activations::run_resumption(Core& core, Message& message) {
         ++waiting_;
         return;
     }
+    if (activation.outcome != nullptr) {
+        try {
+            answer(node_, request, *std::exchange(activation.outcome, nullptr));
+        } catch (...) {
+            handle_method_exception(node_, request);
+        }
+    }
     const bool was_suspended = std::exchange(suspension.activation, nullptr) != nullptr;
     activation.frame.destroy();
     discard(node_, request);

@@ -1,12 +1,15 @@
 // What a method that awaits becomes: a coroutine that returns a `Coroutine`.
 #pragma once
 
+#include <bit>
 #include <coroutine>
 #include <cstddef>
+#include <new>
 #include <type_traits>
 #include <utility>
 
 #include <mosaic/detail/reply.hpp>
+#include <mosaic/detail/sequencing.hpp>
 
 namespace mosaic::detail {
 
@@ -16,37 +19,71 @@ struct Activation : Message {
     /// Kept to the end, as the method's parameters may refer into it. It owns a count of the actor.
     Message* request = nullptr;
     Reply* awaited = nullptr;
+    /// What `return` gave. It is sent once the locals are destroyed, since one of them may yet throw.
+    Message* outcome = nullptr;
     int priority = 0;
 
+    /// The language does not say how a frame must be aligned, so this is the most that one of its size can need.
+    static constexpr std::size_t frame_alignment(std::size_t bytes) noexcept {
+#ifdef __clang__
+        // Clang does not pad the end of a frame.
+        return std::bit_floor(bytes - 1);
+#else
+        return std::size_t{1} << std::countr_zero(bytes);
+#endif
+    }
+
+    static constexpr std::size_t padded(std::size_t bytes) noexcept {
+        return (bytes + frame_alignment(bytes) - 1) & ~(frame_alignment(bytes) - 1);
+    }
+
+    // A pool's blocks are aligned to every power of two that divides their size.
     static void* operator new(std::size_t bytes) {
-        if (bytes > max_pooled_message_bytes) return ::operator new(bytes);
-        return current_core->message_pools[(bytes - 1) / message_grain].allocate(bytes);
+        if (bytes > max_pooled_message_bytes) return ::operator new(bytes, std::align_val_t{frame_alignment(bytes)});
+        return current_core->message_pools[(padded(bytes) - 1) / message_grain].allocate(bytes);
     }
     static void operator delete(void* memory, std::size_t bytes) noexcept {
-        if (bytes > max_pooled_message_bytes) return ::operator delete(memory);
-        current_core->message_pools[(bytes - 1) / message_grain].free(memory, bytes);
+        if (bytes > max_pooled_message_bytes) return ::operator delete(memory, std::align_val_t{frame_alignment(bytes)});
+        current_core->message_pools[(padded(bytes) - 1) / message_grain].free(memory, bytes);
     }
 
     static std::suspend_always initial_suspend() noexcept { return {}; }
     static std::suspend_always final_suspend() noexcept { return {}; }
-    void unhandled_exception() const noexcept { handle_method_exception(*current_core, *request); }
 };
 
 /// Runs the method until it awaits or ends. Takes the message.
 void begin_activation(Core& core, Activation& activation, Message& request);
 
 template <class T>
-struct Returning : Activation {
-    void return_value(T value) const {
-        answer(*current_core, *request, Outcome<T>::make(*current_core, std::move(value)));
+struct Replying : Activation {
+    Replying() = default;
+    Replying(const Replying&) = delete;
+    Replying& operator=(const Replying&) = delete;
+    ~Replying() { withdraw(); }
+
+    void unhandled_exception() noexcept {
+        withdraw();
+        handle_method_exception(*current_core, *request);
+    }
+
+    /// A `return` that a destructor's exception cut short has left its value.
+    void withdraw() noexcept {
+        if (outcome != nullptr) Outcome<T>::discard(*current_core, *std::exchange(outcome, nullptr));
+    }
+};
+
+template <class T>
+struct Returning : Replying<T> {
+    void return_value(T value) {
+        this->withdraw();
+        this->outcome = &Outcome<T>::make(*current_core, std::move(value));
     }
 };
 
 template <>
-struct Returning<void> : Activation {
-    void return_void() const {
-        if (request->method->reply == ReplyKind::none) return;
-        answer(*current_core, *request, Outcome<void>::make(*current_core));
+struct Returning<void> : Replying<void> {
+    void return_void() {
+        if (request->method->reply != ReplyKind::none && outcome == nullptr) outcome = &Outcome<void>::make(*current_core);
     }
 };
 
@@ -88,14 +125,18 @@ struct Arrival {
     }
 };
 
-/// An `await` whose operand has been evaluated. Generated code awaits either this, or its `arrival` and then calls
-/// `take` in a later statement. An empty one stands for an `await` that `&&`, `||` or `?:` skips.
+/// Stands for an `await` that `&&`, `||` or `?:` skips.
+struct Skipped {};
+
+/// An `await` whose operand has been evaluated. Generated code awaits its `arrival`, and calls `take` in a later
+/// statement.
 template <class T>
 class Awaited {
 public:
     using Future = future<std::conditional_t<Id<T>, object, T>>;
 
     Awaited() = default;
+    Awaited(Skipped /*skipped*/) noexcept {}  // NOLINT(google-explicit-constructor): for `?:`.
     explicit Awaited(Future&& reply) : future_(std::move(reply)) {
         if (!future_.valid()) throw_spent_future();
     }
@@ -113,16 +154,6 @@ public:
                 return std::move(value);
             }
         }
-    }
-
-    [[nodiscard]] bool await_ready() const noexcept { return arrival().await_ready(); }
-    template <class Promise>
-    void await_suspend(std::coroutine_handle<Promise> frame) const noexcept {
-        arrival().await_suspend(frame);
-    }
-    T await_resume() {
-        arrival().await_resume();
-        return take();
     }
 
 private:

@@ -182,12 +182,20 @@ constexpr bool lists_each_id_once(std::span<const SlotInfo> slots) {
     return true;
 }
 
+template <class Named, class Actor>
+constexpr bool names_actor() {
+    static_assert(std::is_same_v<Named, Actor>,
+                  "another type hides the name of this actor; write 'new ::A' for the actor, or '::new A' for that type");
+    return true;
+}
+
 /// The last row of `layout` is padding.
 template <class Slots, auto destructor, const auto& layout>
-constexpr ClassInfo describe_listed_class(const char* name, bool awaits, const MethodInfo* down) {
+constexpr ClassInfo describe_listed_class(const char* name, bool awaits, bool is_pinned, const MethodInfo* down) {
     constexpr std::span<const SlotInfo> slots(layout, std::size(layout) - 1);
     static_assert(lists_each_id_once(slots), "the translator misread this actor's slots; declare one at a time");
     ClassInfo info = describe_class<Slots, destructor>(name, slots);
+    info.movable = info.movable && !is_pinned;
     info.awaits = awaits;
     info.down = down;
     return info;

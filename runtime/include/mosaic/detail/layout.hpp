@@ -87,10 +87,14 @@ concept View = requires(T view) { view.remove_prefix(0); } || requires(T view) {
 template <class T>
 concept Iterator = requires { typename T::iterator_category; };
 
+/// What it points to may point back, as a C library's handle does with the context of its callback.
+template <class T>
+concept SmartPointer = requires { typename T::element_type; };
+
 /// Types that commonly hold the address of a neighbouring slot, or a captured `this`.
 template <class T>
 struct IsAddress : std::bool_constant<std::is_pointer_v<T> || std::is_reference_v<T> || TypeErasedFunction<T> ||
-                                      View<T> || Iterator<T> || InstanceOf<T, std::reference_wrapper>> {};
+                                      View<T> || Iterator<T> || SmartPointer<T> || InstanceOf<T, std::reference_wrapper>> {};
 
 /// The layout table's row for a slot of type T.
 template <class T>
