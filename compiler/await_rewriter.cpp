@@ -68,9 +68,22 @@ private:
         }
         for (const Clause& clause : simple.clauses) {
             add_steps(clause);
+            add_alignment(clause, number);
             if (&clause != &simple.clauses.front()) add({" ", quote(simple.specifiers, number)});
             add({" ", quote(clause.range, number), &clause == &simple.clauses.back() ? "" : ";"});
         }
+    }
+
+    /// GCC lays out a frame in the order of declaration, by the variables' types alone. So what follows a variable of
+    /// an aligned type is aligned too.
+    void add_alignment(const Clause& clause, std::size_t number) {
+        if (clause.alignments.empty()) return;
+        add({" [[maybe_unused]] struct"});
+        for (const TokenRange alignment : clause.alignments) {
+            const bool is_standard = tokens_[alignment.begin].is("alignas");
+            add({is_standard ? " " : " [[gnu::", quote(alignment, number), is_standard ? "" : "]]"});
+        }
+        add({names_.code(" {{}} $aligner_{};", clause.range.begin)});
     }
 
     void add_selection(const LiftedStatement& statement) {

@@ -150,7 +150,9 @@ private:
         const std::size_t number = lifter_.take_number();
         TokenIndex end = walk(tokens_.after(head));
         if (tokens_[keyword].is("if") && tokens_[end].is("else")) end = walk(end + 1);
-        if (can_lift({keyword, end}, {keyword, tokens_.after(head)})) {
+        const TokenRange initializer{head + 1, find(tokens_.inside(head), ";")};
+        if (can_lift({keyword, end}, {keyword, tokens_.after(head)}) ||
+            (tokens_[initializer.end].is(";") && declares_aligned(initializer))) {
             plan_head({.form = Form::selection,
                        .number = number,
                        .range = {keyword, end},
@@ -194,7 +196,7 @@ private:
         }
         if (tokens_[end].is(";")) ++end;
         const TokenRange whole{begin, end};
-        if (!can_lift(whole, whole)) return end;
+        if (!can_lift(whole, whole) && !declares_aligned(whole)) return end;
         const std::optional<LocalDeclaration> declaration = declaration_at(whole);
         // What only looks like a call may declare a name, as `T (&r)[2] = ...` does. No braces go around that.
         const bool may_declare = declaration || (tokens_[first].is_name() && tokens_[first + 1].is("(") &&
@@ -207,6 +209,18 @@ private:
 
     [[nodiscard]] std::optional<LocalDeclaration> declaration_at(TokenRange statement) const {
         return find_local_declaration(tokens_, statement, DeclarationSite::statement);
+    }
+
+    [[nodiscard]] bool declares_aligned(TokenRange statement) const {
+        std::vector<TokenRange> alignments;
+        for (TokenIndex at = statement.begin; at < statement.end;) {
+            const TokenRange part{at, find({at, statement.end}, ",")};
+            find_alignments(tokens_, part, alignments);
+            at = part.end + 1;
+        }
+        if (alignments.empty() || lifter_.awaits(statement) || crosses_condition(statement, statement)) return false;
+        const std::optional<LocalDeclaration> declaration = declaration_at(statement);
+        return declaration && !declaration->is_static;
     }
 
     SimpleStatement split(TokenRange statement, const std::optional<LocalDeclaration>& declaration) {
@@ -226,14 +240,17 @@ private:
         for (TokenIndex at = declaration->specifiers.end; at < end;) {
             const TokenRange declarator{at, find({at, end}, ",")};
             std::vector<Step> steps = lift_declarator(declarator);
+            std::vector<TokenRange> alignments;
+            find_alignments(tokens_, declaration->specifiers, alignments);
+            find_alignments(tokens_, declarator, alignments);
             if (at == declaration->specifiers.end) {
-                simple.clauses.back().steps = std::move(steps);
+                simple.clauses.back() = {statement, std::move(steps), std::move(alignments)};
             } else if (!steps.empty() && declaration->defines_type) {
                 lifter_.refuse(declarator, "'await' cannot be in a later variable of a statement that defines their "
                                            "type; declare this one by itself");
-            } else if (!steps.empty()) {
+            } else if (!steps.empty() || (!alignments.empty() && !declaration->defines_type)) {
                 simple.clauses.back().range.end = at - 1;
-                simple.clauses.push_back({{at, statement.end}, std::move(steps)});
+                simple.clauses.push_back({{at, statement.end}, std::move(steps), std::move(alignments)});
             }
             at = declarator.end + 1;
         }

@@ -50,11 +50,13 @@ struct Step {
 struct Clause {
     TokenRange range;
     std::vector<Step> steps;
+    /// Each `alignas(...)` or `aligned(...)` of the variable that it declares, which GCC 12 ignores in a coroutine.
+    std::vector<TokenRange> alignments{};
 };
 
 /// An expression statement, a `return` or a declaration.
 struct SimpleStatement {
-    /// A declaration is divided before each later declarator that awaits. The last clause has the semicolon.
+    /// A declaration is divided before each later declarator that awaits or is aligned. The last clause has the semicolon.
     std::vector<Clause> clauses;
     /// What those later clauses repeat.
     TokenRange specifiers;

@@ -112,4 +112,16 @@ std::optional<LocalDeclaration> find_local_declaration(const Tokens& tokens, Tok
     return SpecifierReader(tokens, range).declaration(site);
 }
 
+void find_alignments(const Tokens& tokens, TokenRange range, std::vector<TokenRange>& found) {
+    for (TokenIndex at = range.begin; at < range.end && !tokens[at].is("=");) {
+        const TokenIndex end = skip_attributes(tokens, at);
+        for (TokenIndex word = at; word < end; ++word) {
+            if (!tokens[word].is("alignas", "aligned", "__aligned__")) continue;
+            found.push_back({word, tokens[word + 1].is("(") ? tokens.after(word + 1) : word + 1});
+            word = found.back().end - 1;
+        }
+        at = end > at ? end : tokens.after(at);
+    }
+}
+
 }  // namespace mosaic::detail::compiler

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <vector>
 
 #include "compiler/tokens.hpp"
 
@@ -23,5 +24,8 @@ enum class DeclarationSite : std::uint8_t { statement, condition };
 /// If `range` is a declaration. `a * f(x);` is taken for one, since its value would be of no use. `T(x);` is not.
 [[nodiscard]] std::optional<LocalDeclaration> find_local_declaration(const Tokens& tokens, TokenRange range,
                                                                      DeclarationSite site);
+
+/// Adds each `alignas(...)` and `aligned(...)` of some specifiers or of a declarator.
+void find_alignments(const Tokens& tokens, TokenRange range, std::vector<TokenRange>& found);
 
 }  // namespace mosaic::detail::compiler

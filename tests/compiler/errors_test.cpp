@@ -173,6 +173,16 @@ TEST(Errors, Attributes) {
     });
 }
 
+TEST(Errors, Pinning) {
+    expect_refused({
+        {"actor A `@pinnd {};", "the only attribute"},
+        {"actor A @pinned `@pinned {};", "given twice"},
+        {"actor A `@pinned(1) {};", "takes no argument"},
+        {"record R `@pinned { int n; };", "a record takes no attribute"},
+        {in_method("new A `@pinned;"), "belongs on the definition"},
+    });
+}
+
 TEST(Errors, AwaitWhereItCannotWork) {
     expect_refused({
         {"int f(F x) { return `await x; }", "outside an actor's methods"},
@@ -189,11 +199,10 @@ TEST(Errors, AwaitWhereItCannotWork) {
         {in_method("decltype(`await x) y;"), "not evaluated"},
         {in_method("static int y = `await x;"), "static"},
         {in_method("int `await = 1;"), "reserved word"},
-        {in_method("for (; a && `await x;) {}"), "in the later parts of a 'for', 'await' cannot be combined"},
-        {in_method("do {} while (f({`await x}));"), "in the condition of a 'do'"},
-        {in_method("int a = 1, b = a ? `await x : 0;"), "after a comma"},
-        {in_method("if (int a = 1; `await f(await x)) {}"), "follows an initialiser"},
-        {in_method("f({1},\n#if X\n`await x\n#endif\n);"), "that an '#if' divides"},
+        {in_method("const static int y = `await x;"), "static"},
+        {in_method("f(({ int n = `await x; n; }));"), "statement expression"},
+        {in_method("struct { int n; } a, b{`await x};"), "defines their type"},
+        {in_method("f({1},\n#if X\n`await x\n#endif\n);"), "no preprocessor to ask"},
         {in_method("a ?: `await x;"), "lacks one of its three parts"},
     });
 }
@@ -292,6 +301,7 @@ TEST(Limits, NestingAroundAnAwait) {
     };
     EXPECT_TRUE(tower(max_await_depth).ok);
     EXPECT_THAT(tower(max_await_depth + 1).diagnostics, HasSubstr("nested too deep"));
+    EXPECT_THAT(tower(1'000'000).diagnostics, HasSubstr("nested too deep"));
 }
 
 TEST(Limits, ActorClasses) {
