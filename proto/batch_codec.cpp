@@ -114,7 +114,17 @@ void put(const Tally& tally, ItemBuilder out) {
 
 void put(const Remains& remains, ItemBuilder out) { out.setRemains(remains.bytes); }
 
-void put(const Receipt& receipt, ItemBuilder out) { out.setReceipt(receipt.cost); }
+void put(const Chase& chase, ItemBuilder out) {
+    out.setKey(chase.key);
+    out.setOrigin(chase.stream_origin);
+    auto group = out.initChase();
+    group.setWait(chase.wait);
+    group.setSerial(chase.serial);
+    group.setHops(chase.hops);
+    group.setStarter(chase.origin);
+    group.setIsForStream(chase.is_for_stream);
+    group.setPurpose(static_cast<schema::Purpose>(chase.purpose));
+}
 
 void put(const Signal& signal, ItemBuilder out) {
     auto group = out.initSignal();
@@ -210,7 +220,12 @@ Item get_item(schema::Item::Reader in) {
                      tally.getFailed(), tally.getAwaiting(), tally.getHeldUp()};
     }
     case schema::Item::REMAINS: return Remains{in.getRemains()};
-    case schema::Item::RECEIPT: return Receipt{in.getReceipt()};
+    case schema::Item::CHASE: {
+        const auto chase = in.getChase();
+        if (chase.getPurpose() > schema::Purpose::REPORT) throw ProtocolError("a chase has an unknown purpose");
+        return Chase{target.key, chase.getWait(), chase.getSerial(), chase.getHops(), chase.getStarter(), target.origin,
+                     chase.getIsForStream(), static_cast<Chase::Purpose>(chase.getPurpose())};
+    }
     case schema::Item::SIGNAL:
         if (in.getSignal().getCue() > schema::Cue::FAILED) throw ProtocolError("a trace's cue is unknown");
         return Signal{static_cast<Cue>(in.getSignal().getCue()), in.getSignal().getRound()};

@@ -12,7 +12,7 @@
 
 namespace mosaic::detail {
 
-inline constexpr std::uint32_t protocol_version = 3;
+inline constexpr std::uint32_t protocol_version = 4;
 
 /// A nonce or a proof.
 using Token = std::array<std::byte, 32>;

@@ -280,7 +280,7 @@ struct Item {
     poll @18 :Task;
     # From node 0 to all, in waves. The receiver does the task and, once it has nothing to run or reclaim, sends a
     # `tally`. When one wave's total of items sent equals the previous wave's total of items received, nothing was
-    # running or in flight between them. Polls, tallies, `pressure`, `signal`, `shade` and `remains` are not counted. A
+    # running or in flight between them. Polls, tallies, `pressure`, `signal`, `shade`, `chase` and `remains` are not counted. A
     # node with a timer is not quiet. Nor is node 0 while it leads a trace, and it distrusts the waves that overlap one.
     #
     # A quiet node can still trace on its clock, and release what that frees or fail the requests in it. If no method
@@ -293,13 +293,20 @@ struct Item {
       changes @21 :UInt64; # Objects freed and messages run, so far.
       failed @22 :Bool;
       awaiting @35 :Bool;
-      heldUp @51 :Bool;    # Back-pressure is holding an actor or a receipt. If all is quiet, `relax` follows.
+      heldUp @51 :Bool;    # Back-pressure is holding an actor. If all is quiet, `relax` follows.
     }
 
-    receipt @50 :UInt64;
-    # This much more of the receiver's `send`, `create` and `response` items has had its turn in the sender's queue. One
-    # costs 64, its bytes, and 32 for each ID. With over 4 MiB unreceipted, a node holds up the actors that send on the
-    # link, but never the link itself. Receipts are withheld from a node that sends to a congested actor or link.
+    chase :group {
+      # Looks for a cycle of waits, backwards: the sender has an actor that cannot run, and holds the request with this
+      # ticket (in `key`) or the one that is to connect this stream. The receiver goes on from whoever waits for that.
+      # Ignored if the ticket or the stream is gone.
+      wait @50 :UInt64;   # What the starter knows the mute or the wait by.
+      serial @56 :UInt64; # Rises with each chase of one starter, so that none passes a mute twice.
+      hops @57 :UInt32;
+      starter @58 :UInt16;
+      isForStream @59 :Bool;
+      purpose @60 :Purpose;
+    }
 
     signal :group {
       round @36 :UInt64;
@@ -345,6 +352,12 @@ struct Item {
       isNotice @54 :Bool; # It ends only when the next `send` has come, which is the notice.
     }
   }
+}
+
+enum Purpose {
+  mute @0;     # Follows awaits and mutes. If it comes back, the muted actor runs the messages that it has.
+  deadlock @1; # Follows awaits without a timeout. If it comes back, `report` follows.
+  report @2;   # Each method that it reaches is named as deadlocked, once.
 }
 
 enum Task {

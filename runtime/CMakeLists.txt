@@ -4,7 +4,6 @@ add_library(mosaic_runtime STATIC
     cluster/inbox.cpp
     cluster/inquiries.cpp
     cluster/placement.cpp
-    cluster/receipts.cpp
     cluster/references.cpp
     cluster/shortener.cpp
     cluster/termination.cpp
@@ -38,16 +37,18 @@ add_library(mosaic_runtime STATIC
     node.cpp
     objects/lifecycle.cpp
     objects/router.cpp
+    pressure/accounts.cpp
+    pressure/mutes.cpp
     requests/answers.cpp
     requests/failures.cpp
     requests/monitors.cpp
+    requests/notices.cpp
     requests/replies.cpp
     scheduling/activations.cpp
-    scheduling/congestion.cpp
-    scheduling/mutes.cpp
     scheduling/nursery.cpp
     scheduling/scheduler.cpp
-    scheduling/timers.cpp)
+    scheduling/timers.cpp
+    scheduling/wait_chaser.cpp)
 # Apart from the hot path, and in two parts, as the `mosaic` command reads graphs without having a node.
 add_library(mosaic_heap_capture OBJECT inspection/arrival_watch.cpp inspection/heap_capture.cpp
                                        inspection/leak_chains.cpp)

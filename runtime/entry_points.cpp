@@ -34,8 +34,14 @@ Node& node_in_method(const char* action) {
         throw error(
             fmt::format("cannot create '{}' on @node({}): the nodes are 0 to {}", name, home, node.options.nodes - 1));
     }
-    const Name name = node.transmitter.create(static_cast<NodeId>(home), constructor, priority, options.anywhere);
-    if (!options.is_unheld) return &node.references.open_creator_proxy(name);
+    const ArgumentSize size = node.transmitter.measure_or_throw(constructor);
+    const Name name = node.transmitter.create(static_cast<NodeId>(home), constructor, priority, options.anywhere, size);
+    const bool is_sampled = node.back_pressure.is_picked(cost_of_message(size));
+    if (!options.is_unheld || is_sampled) {
+        Header& proxy = node.references.open_creator_proxy(name);
+        if (is_sampled) node.back_pressure.follow(proxy, priority);
+        return &proxy;
+    }
     // As its proxy would, but without piling up until the method ends.
     node.transmitter.post(name.home, Release{{name.key, name.origin}, node.options.export_weight});
     return nullptr;

@@ -40,6 +40,9 @@ public:
     /// only what another thread could.
     virtual void hurry_output() noexcept {}
 
+    /// Asks for `Node::interrupted` to be set at this time at the latest, even in the middle of a method.
+    virtual void set_alarm(Instant /*time*/) {}
+
     /// `mosaic::exit`.
     [[noreturn]] virtual void exit(int status) = 0;
 };

@@ -30,10 +30,14 @@ bool Node::step() {
     pages.note_scheduler_point();
     const bool was_collecting = std::exchange(is_collecting_, false);
     if (!teardown.has_begun()) {
-        if (congestion.any()) [[unlikely]]
-            congestion.relax_stalled(host.now());
-        const bool is_disturbed = was_collecting || congestion.any() || survey.has_work();
+        if (back_pressure.needs_review() || back_pressure.has_waiters()) [[unlikely]]
+            back_pressure.review();
+        if (chaser.has_suspects()) [[unlikely]]
+            chaser.step();
+        const bool is_disturbed = was_collecting || survey.has_work();
         const bool methods_ran = run_methods(is_disturbed ? 1 : pace.undisturbed_runs) != 0;
+        if (notices.has_unfenced()) [[unlikely]]
+            notices.send_fences();
         survey.step();
         is_collecting_ = collector.step(methods_ran);
         placement.report();
@@ -50,34 +54,30 @@ bool Node::step() {
 std::size_t Node::run_methods(std::size_t most_runs) {
     const std::size_t allowed = std::min(pace.methods, collector.methods_allowed());
     if (allowed == 0) return 0;
-    if (timers.empty()) [[likely]] {
-        // The first timer, growth of the heap and the onset of congestion all interrupt.
+    if (timers.empty() && !back_pressure.has_waiters()) [[likely]] {
+        // The first timer, growth of the heap and a debt that is too large all interrupt.
         const std::size_t count = scheduler.run(allowed);
         const bool goes_on = most_runs > 1 && count == pace.methods && !reclaimer.has_work() &&
                              !interrupted.load(std::memory_order_relaxed);
         return goes_on ? count + scheduler.run((most_runs - 1) * count) : count;
     }
 
-    // Timers fire between runs, so runs are kept short in time, however long the methods are.
-    constexpr Duration longest_run = std::chrono::microseconds(100);
-    const Instant start = host.now();
-    timers.fire(start);
-    const std::size_t limit = std::min(timed_run_, allowed);
-    const std::size_t count = scheduler.run(limit);
-    if (host.now() - start > longest_run) {
-        timed_run_ = std::max<std::size_t>(1, count / 4);
-    } else if (count == limit) {
-        timed_run_ = 2 * limit;
-    }
-    return count;
+    timers.fire(host.now());
+    // A node that mostly sleeps until its next timer is spared the alarm.
+    constexpr std::size_t run_without_alarm = 2;
+    const std::size_t count = scheduler.run(std::min(allowed, run_without_alarm));
+    if (count == allowed || queue.highest() == nullptr || interrupted.load(std::memory_order_relaxed)) return count;
+    host.set_alarm(std::min(timers.next_deadline(), back_pressure.next_deadline()));
+    return count + scheduler.run(allowed - count);
 }
 
 Instant Node::next_deadline() const noexcept {
     if (verdict) return never;
     if (collector.is_resting()) return collector.next_deadline();
     const bool may_poll = timers.empty() && !trace_leader.is_leading();
-    return std::min(teardown.has_begun() ? never : std::min(collector.next_deadline(), congestion.next_deadline()),
-                    may_poll ? termination.next_deadline() : timers.next_deadline());
+    const Instant own = may_poll ? termination.next_deadline() : timers.next_deadline();
+    if (teardown.has_begun()) return own;
+    return std::min({own, collector.next_deadline(), back_pressure.next_deadline(), chaser.next_deadline()});
 }
 
 void Node::receive(NodeId peer, const BatchView& batch) {
@@ -85,16 +85,7 @@ void Node::receive(NodeId peer, const BatchView& batch) {
     const NodeScope scope(*this);
     if (const std::shared_ptr<ArrivalWatch> watch = arrival_watch.lock()) [[unlikely]]
         watch->note(batch);
-    if (!congestion.any()) [[likely]]
-        return inbox.receive(peer, batch);
-    mutes.begin_watch();
-    try {
-        inbox.receive(peer, batch);
-    } catch (const ProtocolError&) {
-        mutes.end_watch(nullptr);
-        throw;
-    }
-    if (const std::optional<Destination> congested = mutes.end_watch(nullptr)) receipts.withhold(peer, *congested);
+    inbox.receive(peer, batch);
 }
 
 void Node::lose(NodeId peer) {

@@ -14,7 +14,6 @@
 #include "runtime/cluster/inquiries.hpp"
 #include "runtime/cluster/outbox.hpp"
 #include "runtime/cluster/placement.hpp"
-#include "runtime/cluster/receipts.hpp"
 #include "runtime/cluster/references.hpp"
 #include "runtime/cluster/shortener.hpp"
 #include "runtime/cluster/termination.hpp"
@@ -38,15 +37,16 @@
 #include "runtime/memory/slot_space.hpp"
 #include "runtime/objects/router.hpp"
 #include "runtime/options.hpp"
+#include "runtime/pressure/back_pressure.hpp"
 #include "runtime/requests/failures.hpp"
 #include "runtime/requests/monitors.hpp"
+#include "runtime/requests/notices.hpp"
 #include "runtime/requests/replies.hpp"
 #include "runtime/scheduling/activations.hpp"
-#include "runtime/scheduling/congestion.hpp"
-#include "runtime/scheduling/mutes.hpp"
 #include "runtime/scheduling/nursery.hpp"
 #include "runtime/scheduling/scheduler.hpp"
 #include "runtime/scheduling/timers.hpp"
+#include "runtime/scheduling/wait_chaser.hpp"
 #include "runtime/statistics.hpp"
 
 namespace mosaic::detail {
@@ -80,7 +80,7 @@ public:
 
     /// Whether it has nothing to run or free just now.
     [[nodiscard]] bool is_idle() noexcept {
-        return queue.highest() == nullptr && !reclaimer.has_work() && !survey.has_work();
+        return queue.highest() == nullptr && !reclaimer.has_work() && !survey.has_work() && (!back_pressure.needs_review() || teardown.has_begun());
     }
     /// Whether no method will run here until something is received, a trace finds garbage or a mute ends.
     [[nodiscard]] bool is_quiet() noexcept { return is_idle() && timers.empty() && !trace_leader.is_leading(); }
@@ -110,13 +110,14 @@ public:
     Nursery nursery{*this};
     Activations activations{*this};
     Timers timers{*this};
-    Congestion congestion{*this};
-    Mutes mutes{*this};
+    WaitChaser chaser{*this};
+    BackPressure back_pressure{*this};
     Router router{*this};
 
     Replies replies{*this};
     Failures failures{*this};
     Monitors monitors{*this};
+    Notices notices{*this};
 
     Reclaimer reclaimer{*this};
     Tracer tracer{*this};
@@ -130,7 +131,6 @@ public:
     Outbox outbox{options.nodes};
     Inbox inbox{*this};
     Transmitter transmitter{*this};
-    Receipts receipts{*this};
     References references{*this};
     Shortener shortener{*this};
     Placement placement{*this};
@@ -149,8 +149,6 @@ private:
     std::size_t run_methods(std::size_t most_runs);
     void publish_gauges() noexcept;
 
-    /// How many methods run in a row while a timer is set.
-    std::size_t timed_run_ = 1;
     bool is_collecting_ = false;
 };
 

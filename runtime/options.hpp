@@ -23,7 +23,7 @@ struct NodeOptions {
     bool collector_thread = false;
     /// `--on-node-loss continue`. Equal on all nodes.
     bool survives_loss = false;
-    /// What may wait for one actor or link before those who send to it are muted. Equal on all nodes.
+    /// How much of one actor's messages may wait before it is muted.
     std::size_t backlog_limit = std::size_t{4} << 20U;
 };
 

@@ -8,6 +8,7 @@ target_link_libraries(mosaic_channel PUBLIC mosaic_settings fmt::fmt OpenSSL::SS
 set_target_properties(mosaic_channel PROPERTIES UNITY_BUILD ${MOSAIC_UNITY})
 
 add_library(mosaic_host STATIC
+    alarm.cpp
     allocation_count.cpp
     cluster_loop.cpp
     entry.cpp

@@ -32,6 +32,12 @@ std::size_t usable_cores(const Settings& settings) {
     return sched_getaffinity(0, sizeof cores, &cores) == 0 ? static_cast<std::size_t>(CPU_COUNT(&cores)) : 1;
 }
 
+/// Links are served between runs of methods, so a run is kept short in time, however long the methods are.
+std::size_t next_run_length(std::size_t length, std::size_t ran, Duration took, std::size_t most) {
+    if (took > 2 * exchange_interval && ran > 1) return std::max<std::size_t>(ran / 2, 1);
+    return ran >= length && took < exchange_interval ? std::min(2 * length, most) : length;
+}
+
 Invitation invitation_for(const Settings& settings, std::span<const char* const> arguments) {
     if (settings.local_launch) return obtain_local_invitation(settings, arguments);
     return {.coordinator = settings.coordinator,
@@ -92,10 +98,14 @@ int ClusterLoop::run(std::span<const char* const> arguments) {
 void ClusterLoop::run_methods() {
     Instant next_exchange{};
     Instant next_delivery{};
+    // When the step began, if that is known without another look at the clock.
+    Instant last_turn = never;
+    const std::size_t most_methods = node_.pace.methods;
     std::unique_lock lock(links_);
     while (member_.is_running()) {
         in_methods_ = true;
         lock.unlock();
+        const std::uint64_t run_before = node_.scheduler.messages_run();
         const bool busy = node_.step();
         lock.lock();
         in_methods_ = false;
@@ -103,6 +113,10 @@ void ClusterLoop::run_methods() {
         if (node_.verdict) return member_.stop(*node_.verdict);
 
         const Instant now = node_.host.now();
+        if (const Instant began = std::exchange(last_turn, busy ? now : never); began != never) {
+            const std::size_t ran = node_.scheduler.messages_run() - run_before;
+            node_.pace.methods = next_run_length(node_.pace.methods, ran, now - began, most_methods);
+        }
         if (!busy && !member_.has_input()) {
             idle(now);
             next_exchange = {};
@@ -113,9 +127,13 @@ void ClusterLoop::run_methods() {
             } else {
                 exchange(now);
             }
-            next_exchange = node_.host.now() + exchange_interval;
+            last_turn = node_.host.now();
+            next_exchange = last_turn + exchange_interval;
         }
-        if (!busy || now >= next_delivery) next_delivery = deliver();
+        if (busy && now < next_delivery) continue;
+        const bool had_input = member_.has_input();
+        next_delivery = deliver();
+        if (had_input) last_turn = busy ? node_.host.now() : never;
     }
 }
 

@@ -3,6 +3,7 @@
 #include <optional>
 #include <span>
 
+#include "node/host/alarm.hpp"
 #include "node/host/cluster_loop.hpp"
 #include "node/host/errands.hpp"
 #include "node/host/inspection/server.hpp"
@@ -38,6 +39,7 @@ public:
     void trim_outside_memory() override;
     void report(std::string_view text) override { print_error(text); }
     void attend() override;
+    void set_alarm(Instant time) override { alarm_.set(time); }
     void hurry_output() noexcept override;
     [[noreturn]] void exit(int status) override;
 
@@ -54,6 +56,7 @@ private:
     Settings settings_;
     std::span<const char* const> arguments_;
     Node node_;
+    Alarm alarm_{node_.interrupted};
     std::optional<StatsFile> stats_file_;
     /// Exactly one of these two is there.
     std::optional<ClusterLoop> cluster_;

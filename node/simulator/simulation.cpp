@@ -214,7 +214,7 @@ void Simulation::check_end_is_not_early() {
     traffic_.check_weights(nodes_);
     bool is_settled = traffic_.work_in_flight() == 0;
     for (Node* const node : nodes_) {
-        is_settled = is_settled && node->is_quiet() && !node->congestion.has_waiters();
+        is_settled = is_settled && node->is_quiet() && !node->back_pressure.has_waiters();
         node->outbox.peek([&](NodeId peer, const BatchView& batch) {
             is_settled = is_settled && (node->losses.has(peer) || std::ranges::none_of(batch.items, is_work));
         });

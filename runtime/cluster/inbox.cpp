@@ -88,8 +88,10 @@ const MethodInfo& Inbox::find_method(std::uint32_t index, Role role) const {
     const std::span<const MethodInfo* const> methods = node_.program.methods;
     if (index < methods.size() && methods[index]->role == role) [[likely]]
         return *methods[index];
-    if (role == Role::method && index == identify_method_index) return Replies::identify_method;
-    if (role == Role::method && index == monitor_method_index) return Monitors::request_method;
+    for (const MethodInfo* const own : {&Replies::identify_method, &Monitors::request_method, &BackPressure::checkpoint_method,
+                                        &Notices::fence_method, &Notices::notice_method, &Notices::all_clear_method}) {
+        if (role == Role::method && index == own->index) return *own;
+    }
     throw ProtocolError(
         fmt::format("the program has no {} number {}", role == Role::constructor ? "constructor" : "method", index));
 }
@@ -116,7 +118,7 @@ Message& Inbox::read_call(const Call& call, Role role, const Delivery& delivery)
     message.method = &method;
     try {
         if (method.reply == ReplyKind::future) node_.replies.check(message);
-        if (&method == &Monitors::request_method) node_.monitors.check(message);
+        if (&method == &Monitors::request_method) Monitors::check(message);
     } catch (const ProtocolError&) {
         discard(node_, message);
         throw;
@@ -133,7 +135,6 @@ void Inbox::act(const Send& send, const Delivery& delivery) {
     } else {
         node_.router.forward(target, message, send.call.priority);
     }
-    node_.receipts.note_received(delivery.peer, send.call.load, send.call.priority);
 }
 
 void Inbox::act(const Create& create, const Delivery& delivery) {
@@ -144,19 +145,24 @@ void Inbox::act(const Create& create, const Delivery& delivery) {
     node_.nursery.admit(actor, constructor, create.call.priority);
     if (!early.empty()) node_.router.flush(early, actor);
     if (create.anywhere) node_.placement.note_arrival(delivery.peer);
-    node_.receipts.note_received(delivery.peer, create.call.load, create.call.priority);
 }
 
 void Inbox::act(const Open& open, const Delivery& delivery) {
     if ((open.key & stream_key_bit) == 0) throw ProtocolError("it opens a stream under an actor's key");
-    node_.custodies.note_opened(node_.references.accept_creation(open.key, delivery.peer));
+    Header& stream = node_.references.accept_creation(open.key, delivery.peer);
+    stream.mark_as_reply();
+    node_.custodies.note_opened(stream);
 }
 
 void Inbox::act(const Response& response, const Delivery& delivery) {
+    if (node_.replies.may_be_written_off(response.ticket)) [[unlikely]] {
+        // Their weight has to go back.
+        for (const WireId& id : delivery.ids) static_cast<void>(node_.references.import_id(id, delivery.peer));
+        return;
+    }
     const Reply& reply = node_.replies.find(response.ticket);
     Message& outcome = read_load(response.failed ? FailureMessage::operations : *reply.method->outcome, delivery);
     node_.replies.redeem(response.ticket, response.failed ? Reply::State::failed : Reply::State::answered, outcome);
-    node_.receipts.note_received(delivery.peer, response.load, max_priority);
 }
 
 void Inbox::act(const Connect& connect, const Delivery& delivery) {
@@ -204,7 +210,7 @@ void Inbox::act(const Poll& poll, const Delivery& delivery) { node_.termination.
 
 void Inbox::act(const Tally& tally, const Delivery& delivery) { node_.termination.receive(tally, delivery.peer); }
 
-void Inbox::act(const Receipt& receipt, const Delivery& delivery) { node_.receipts.receive(receipt, delivery.peer); }
+void Inbox::act(const Chase& chase, const Delivery& /*delivery*/) { node_.chaser.receive(chase); }
 
 void Inbox::act(const Signal& signal, const Delivery& delivery) {
     if (signal.cue >= Cue::wanted) return node_.trace_leader.receive(signal, delivery.peer);

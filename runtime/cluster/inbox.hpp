@@ -64,7 +64,7 @@ private:
     void act(const Pressure& pressure, const Delivery& delivery);
     void act(const Poll& poll, const Delivery& delivery);
     void act(const Tally& tally, const Delivery& delivery);
-    void act(const Receipt& receipt, const Delivery& delivery);
+    void act(const Chase& chase, const Delivery& delivery);
     void act(const Signal& signal, const Delivery& delivery);
     void act(const Shade& shade, const Delivery& delivery);
     void act(const Lost& lost, const Delivery& delivery);

@@ -88,6 +88,27 @@ inline constexpr std::uint32_t pin_weight = 1;
 /// The runtime's own messages that travel like a program's.
 inline constexpr std::uint32_t identify_method_index = 0xffffffff;
 inline constexpr std::uint32_t monitor_method_index = 0xfffffffe;
+inline constexpr std::uint32_t checkpoint_method_index = 0xfffffffd;
+inline constexpr std::uint32_t fence_method_index = 0xfffffffc;
+inline constexpr std::uint32_t notice_method_index = 0xfffffffb;
+inline constexpr std::uint32_t all_clear_method_index = 0xfffffffa;
+
+struct Chase {
+    enum class Purpose : std::uint8_t { mute, deadlock, report };
+
+    /// The ticket of the reply, or the key of the stream, whose waiters are next.
+    std::uint64_t key = 0;
+    /// What the origin knows the mute or the wait by.
+    std::uint64_t wait = 0;
+    std::uint64_t serial = 0;
+    std::uint32_t hops = 0;
+    NodeId origin = 0;
+    NodeId stream_origin = 0;
+    bool is_for_stream = false;
+    Purpose purpose = Purpose::mute;
+
+    friend bool operator==(const Chase&, const Chase&) = default;
+};
 
 // clang-format off
 struct Send     { Target target; Call call;                       bool operator==(const Send&) const = default; };
@@ -111,7 +132,6 @@ struct Pressure { std::uint64_t arrived = 0, backlog = 0;         bool operator=
 struct Poll     { Task task = Task::count;                        bool operator==(const Poll&) const = default; };
 struct Tally    { std::uint64_t sent = 0, received = 0, changes = 0; bool failed = false, awaiting = false, held_up = false;
                                                                   bool operator==(const Tally&) const = default; };
-struct Receipt  { std::uint64_t cost = 0;                         bool operator==(const Receipt&) const = default; };
 struct Signal   { Cue cue = Cue::wanted; std::uint64_t round = 0; bool operator==(const Signal&) const = default; };
 struct Shade    { Target target;                                  bool operator==(const Shade&) const = default; };
 struct Lost     { NodeId node = 0; std::uint64_t swept_round = 0; bool operator==(const Lost&) const = default; };
@@ -128,7 +148,7 @@ struct Remains  { std::uint32_t bytes = 0;                        bool operator=
 
 using Item = std::variant<Send, Create, Open, Response, Connect, Probe, Answer, Release, Acquire, Grant, Held, Inquiry,
                           Finding, Pressure, Poll, Tally, Signal, Shade, Lost, Claim, Claimed, Custody, WatchMoved,
-                          WatchEnded, Receipt, Remains>;
+                          WatchEnded, Chase, Remains>;
 
 template <class... Kinds>
 bool is_one_of(const Item& item) noexcept {
@@ -146,7 +166,7 @@ inline Load load_of(const Item& item) noexcept {
 /// Whether termination detection counts the item. It leaves out its own, those that can cause nothing, and those of a
 /// trace, for whose end node 0 waits by itself.
 inline bool is_work(const Item& item) noexcept {
-    return !is_one_of<Poll, Tally, Pressure, Signal, Shade, Remains>(item);
+    return !is_one_of<Poll, Tally, Pressure, Signal, Shade, Chase, Remains>(item);
 }
 
 /// A stretch of a link's three sequences. Each item takes its load from the front of the other two, which may run

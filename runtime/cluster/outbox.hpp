@@ -14,19 +14,37 @@ namespace mosaic::detail {
 /// that what was sent before a long method, or early in one, does not wait for its end.
 class Outbox {
 public:
-    explicit Outbox(NodeId nodes) : batches_(nodes) {}
-
-    /// `fill` gets the peer's batch, and must add an item to it.
-    template <class Fill>
-    void add(NodeId peer, Fill fill) {
-        const std::scoped_lock lock(guard_);
-        Batch& batch = batches_[peer];
-        if (batch.items.empty()) {
-            filled_.push_back(peer);
-            waiting_.store(true, std::memory_order_relaxed);
-        }
-        fill(batch);
+    explicit Outbox(NodeId nodes) : batches_(nodes) {
+        filled_.reserve(nodes);
+        draining_.reserve(nodes);
     }
+
+    /// Keeps the draining thread out, so that room which is made in a batch stays there. These may nest.
+    class Filling {
+    public:
+        explicit Filling(Outbox& outbox) noexcept : outbox_(outbox) {
+            if (outbox_.fillings_++ == 0) outbox_.guard_.lock();
+        }
+        Filling(const Filling&) = delete;
+        Filling& operator=(const Filling&) = delete;
+        ~Filling() {
+            if (--outbox_.fillings_ == 0) outbox_.guard_.unlock();
+        }
+
+        [[nodiscard]] Batch& batch_for(NodeId peer) const noexcept { return outbox_.batches_[peer]; }
+
+        /// After its load.
+        void add(NodeId peer, const Item& item) const {
+            std::vector<Item>& items = batch_for(peer).items;
+            items.push_back(item);
+            if (items.size() != 1) return;
+            outbox_.filled_.push_back(peer);
+            outbox_.waiting_.store(true, std::memory_order_relaxed);
+        }
+
+    private:
+        Outbox& outbox_;
+    };
 
     [[nodiscard]] bool has_output() const noexcept { return waiting_.load(std::memory_order_relaxed); }
 
@@ -75,6 +93,9 @@ private:
     std::vector<Batch> batches_;
     std::vector<NodeId> filled_;
     std::atomic<bool> waiting_ = false;
+
+    /// The node's thread's.
+    int fillings_ = 0;
 
     // The draining thread's.
     std::vector<NodeId> draining_;

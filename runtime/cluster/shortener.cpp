@@ -23,11 +23,14 @@ bool Shortener::holds_surveyed_proxy() const {
     });
 }
 
-void Shortener::pass(Header& proxy, Message& message, int priority, const ArgumentSize& size) {
+bool Shortener::pass(Header& proxy, Message& message, int priority, const ArgumentSize& size) {
     Import& import = *proxy.import;
-    if (import.route == Route::fencing) return node_.router.park(import.held, message, priority);
+    if (import.route == Route::fencing) {
+        node_.router.park(import.held, message, priority);
+        return true;
+    }
     import.used = true;
-    node_.transmitter.send(proxy, message, priority, size);
+    return node_.transmitter.send(proxy, message, priority, size);
 }
 
 void Shortener::note_own_send(Header& proxy) {

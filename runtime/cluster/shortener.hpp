@@ -23,7 +23,7 @@ public:
     explicit Shortener(Node& node) noexcept : node_(node) {}
 
     /// Takes a message for a stream's proxy that has no shortcut.
-    void pass(Header& proxy, Message& message, int priority, const ArgumentSize& size);
+    [[nodiscard]] bool pass(Header& proxy, Message& message, int priority, const ArgumentSize& size);
 
     /// Only a node's own sends start a probe. If forwarding did, a chain of n streams would carry n² of them.
     void note_own_send(Header& proxy);

@@ -28,7 +28,7 @@ bool Termination::step() {
                           node_.headers.freed() + node_.scheduler.messages_run(),
                           node_.failed,
                           node_.activations.waiting() != 0,
-                          node_.congestion.has_waiters()};
+                          node_.back_pressure.has_waiters()};
         if (node_.options.id == 0) {
             add_tally(tally, 0);
         } else {
@@ -52,7 +52,7 @@ Instant Termination::next_deadline() const noexcept { return next_wave_.value_or
 void Termination::perform(Task task) {
     switch (task) {
     case Task::count: break;
-    case Task::relax: node_.congestion.relax_all(); break;
+    case Task::relax: node_.back_pressure.relax_all(); break;
     case Task::tear_down: node_.teardown.run(); break;
     case Task::audit: node_.teardown.audit()->start(); break;
     case Task::report_leaks: node_.teardown.audit()->report(); break;

@@ -2,7 +2,8 @@
 
 #include <fmt/core.h>
 
-#include <type_traits>
+#include <algorithm>
+#include <new>
 
 #include <mosaic/error.hpp>
 
@@ -21,6 +22,12 @@ Load load_for(const ArgumentSize& size) noexcept {
 
 Call call_for(const Message& message, int priority, const ArgumentSize& size) noexcept {
     return {message.method->index, static_cast<std::int8_t>(priority), load_for(size)};
+}
+
+template <class T>
+void make_room_in(std::vector<T>& list, std::size_t more) {
+    if (list.capacity() - list.size() < more) [[unlikely]]
+        list.reserve(std::max(list.size() + more, 2 * list.size()));
 }
 
 }  // namespace
@@ -47,79 +54,103 @@ ArgumentSize Transmitter::measure_or_throw(Message& message) {
     return size;
 }
 
-template <class Carrier>
-void Transmitter::post_loaded(NodeId peer, const Carrier& item, const ArgumentOperations& type, Message& message,
-                              const Load& load) {
-    if (node_.losses.has(peer)) [[unlikely]]
-        return type.discard(node_, message);
-    // Before the outbox is locked, as an export may itself post an item.
+[[gnu::always_inline]] inline bool Transmitter::make_room(Batch& batch, const Load& load) noexcept try {
+    // A request's custody and its monitor post items of their own.
+    constexpr std::size_t other_items = 4;
+    static_cast<void>(batch.bytes.prepare(load.bytes));
+    make_room_in(batch.items, 1 + other_items);
     if (load.ids != 0) {
-        auto export_id = [&](object& id) {
-            exported_.push_back(node_.references.export_id(IdAccess::header(id), peer));
-        };
-        type.visit_ids(message, IdVisitor(&export_id));
+        make_room_in(batch.ids, load.ids);
+        make_room_in(exported_, load.ids);
+    }
+    return true;
+} catch (const std::bad_alloc&) {
+    return false;
+}
+
+template <class Prepare>
+bool Transmitter::post_loaded(NodeId peer, const ArgumentOperations& type, Message& message, const Load& load,
+                              Prepare prepare) {
+    if (node_.losses.has(peer)) [[unlikely]] {
+        prepare();
+        type.discard(node_, message);
+        return true;
     }
     std::size_t waiting_bytes = 0;
-    node_.outbox.add(peer, [&](Batch& batch) {
-        ArgumentWriter writer(batch.bytes.prepare(load.bytes));
-        type.write(message, writer);
-        batch.bytes.commit(load.bytes);
-        for (const WireId& id : exported_) batch.ids.push_back(id);
-        batch.items.emplace_back(item);
+    {
+        const Outbox::Filling filling(node_.outbox);
+        Batch& batch = filling.batch_for(peer);
+        if (!make_room(batch, load)) [[unlikely]]
+            return false;
+        // Tickets and weight are given out from here on, which a method that catches an exception could not undo.
+        [&]() noexcept {
+            const Item item = prepare();
+            if (load.ids != 0) {
+                auto export_id = [&](object& id) {
+                    exported_.push_back(node_.references.export_id(IdAccess::header(id), peer));
+                };
+                type.visit_ids(message, IdVisitor(&export_id));
+                batch.ids.insert(batch.ids.end(), exported_.begin(), exported_.end());
+                empty_out(exported_);
+            }
+            ArgumentWriter writer(batch.bytes.prepare(load.bytes));
+            type.write(message, writer);
+            batch.bytes.commit(load.bytes);
+            filling.add(peer, item);
+        }();
         waiting_bytes = batch.bytes.size() + (batch.items.size() * sizeof(Item));
-    });
-    count_work(peer);
-    node_.receipts.note_sent(peer, load);
-    // A reply was asked for, and may be what the congested end is waiting for.
-    if constexpr (!std::is_same_v<Carrier, Response>) {
-        if (node_.congestion.any()) [[unlikely]]
-            node_.mutes.note_sent(link_to(peer));
     }
-    if (load.ids != 0) empty_out(exported_);
+    count_work(peer);
     type.discard(node_, message);
     if (waiting_bytes >= bulky_bytes) [[unlikely]] {
         node_.host.hurry_output();
         node_.interrupted.store(true, std::memory_order_relaxed);
     }
+    return true;
 }
 
-void Transmitter::send(const Header& proxy, Message& message, int priority, const ArgumentSize& size) {
+bool Transmitter::send(const Header& proxy, Message& message, int priority, const ArgumentSize& size) {
     const MethodInfo& method = *message.method;
     if (&method == &Shortener::probe_method) [[unlikely]] {
         post(proxy.home, Shortener::probe_item(proxy, message));
-        return discard(node_, message);
+        discard(node_, message);
+        return true;
     }
-    if (method.reply != ReplyKind::none) node_.custodies.note_leaving(message, proxy.home);
-    if (method.reply == ReplyKind::future) node_.replies.give_ticket(message, proxy.home);
-    if (&method == &Monitors::request_method) [[unlikely]]
-        node_.monitors.note_leaving(proxy, message);
-    const Send item{target_of(proxy), call_for(message, priority, size)};
-    post_loaded(proxy.home, item, *method.arguments, message, item.call.load);
+    return post_loaded(proxy.home, *method.arguments, message, load_for(size), [&] {
+        if (method.reply != ReplyKind::none) node_.custodies.note_leaving(message, proxy.home);
+        if (method.reply == ReplyKind::future) node_.replies.give_ticket(message, proxy.home);
+        if (&method == &Monitors::request_method) [[unlikely]]
+            node_.monitors.note_leaving(proxy, message);
+        return Send{target_of(proxy), call_for(message, priority, size)};
+    });
 }
 
-Name Transmitter::create(NodeId home, Message& constructor, int priority, bool anywhere) {
-    const ArgumentSize size = measure_or_throw(constructor);
-    const Create item{++created_[home], call_for(constructor, priority, size), anywhere};
-    post_loaded(home, item, *constructor.method->arguments, constructor, item.call.load);
-    return {item.key, home, node_.options.id};
+Name Transmitter::create(NodeId home, Message& constructor, int priority, bool anywhere, const ArgumentSize& size) {
+    const auto name_it = [&] { return Create{++created_[home], call_for(constructor, priority, size), anywhere}; };
+    if (!post_loaded(home, *constructor.method->arguments, constructor, load_for(size), name_it)) [[unlikely]] {
+        discard(node_, constructor);
+        throw std::bad_alloc();
+    }
+    return {created_[home], home, node_.options.id};
 }
 
 Header& Transmitter::open_stream_on(NodeId home) {
-    const std::uint64_t key = ++created_[home] | stream_key_bit;
+    const std::uint64_t key = (created_[home] + 1) | stream_key_bit;
     post(home, Open{key});
+    ++created_[home];
     return node_.references.open_creator_proxy({key, home, node_.options.id});
 }
 
-void Transmitter::respond(NodeId requester, std::uint64_t ticket, bool failed, const ArgumentOperations& type,
+bool Transmitter::respond(NodeId requester, std::uint64_t ticket, bool failed, const ArgumentOperations& type,
                           Message& outcome) {
-    const Response item{ticket, load_for(type.measure(outcome)), failed};
-    post_loaded(requester, item, type, outcome, item.load);
+    const Load load = load_for(type.measure(outcome));
+    return post_loaded(requester, type, outcome, load, [&] { return Response{ticket, load, failed}; });
 }
 
 void Transmitter::post(NodeId peer, const Item& item) {
     if (node_.losses.has(peer)) [[unlikely]]
         return;
-    node_.outbox.add(peer, [&](Batch& batch) { batch.items.push_back(item); });
+    Outbox::Filling(node_.outbox).add(peer, item);
     if (is_one_of<Inquiry, Finding>(item)) {
         ++work_sent_;
         ++sent_to_[peer];
@@ -128,14 +159,13 @@ void Transmitter::post(NodeId peer, const Item& item) {
     }
 }
 
-void Transmitter::post_with_id(NodeId peer, const Item& item, Header& id) {
+void Transmitter::post_with_id(NodeId peer, const Item& item, Header& id) noexcept {
     if (node_.losses.has(peer)) [[unlikely]]
         return;
     const WireId exported = node_.references.export_id(&id, peer);
-    node_.outbox.add(peer, [&](Batch& batch) {
-        batch.ids.push_back(exported);
-        batch.items.push_back(item);
-    });
+    const Outbox::Filling filling(node_.outbox);
+    filling.batch_for(peer).ids.push_back(exported);
+    filling.add(peer, item);
     count_work(peer);
 }
 

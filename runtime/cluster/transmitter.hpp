@@ -24,20 +24,21 @@ public:
     /// Discards a message that is too large, and throws `mosaic::error`. Nothing has been exported.
     ArgumentSize measure_or_throw(Message& message);
 
-    /// Takes the message, which goes to the proxy's home.
-    void send(const Header& proxy, Message& message, int priority, const ArgumentSize& size);
+    /// Takes the message, which goes to the proxy's home. If there is no memory for it, this does nothing and returns
+    /// false.
+    [[nodiscard]] bool send(const Header& proxy, Message& message, int priority, const ArgumentSize& size);
 
     /// Takes the message, even if it throws. The caller has one export's weight of the new actor.
-    Name create(NodeId home, Message& constructor, int priority, bool anywhere);
+    Name create(NodeId home, Message& constructor, int priority, bool anywhere, const ArgumentSize& size);
     /// The caller owns one count of the new stream's proxy.
     Header& open_stream_on(NodeId home);
 
-    /// Takes the outcome, which is of this type and not too large.
-    void respond(NodeId requester, std::uint64_t ticket, bool failed, const ArgumentOperations& type, Message& outcome);
+    /// Takes the outcome, which is of this type and not too large. Returns false as `send` does.
+    [[nodiscard]] bool respond(NodeId requester, std::uint64_t ticket, bool failed, const ArgumentOperations& type, Message& outcome);
 
     /// For an item without a load.
     void post(NodeId peer, const Item& item);
-    void post_with_id(NodeId peer, const Item& item, Header& id);
+    void post_with_id(NodeId peer, const Item& item, Header& id) noexcept;
 
     [[nodiscard]] std::uint64_t created_on(NodeId home) const noexcept { return created_[home]; }
 
@@ -51,10 +52,11 @@ public:
     std::vector<NodeId> take_unconfirmed_peers();
 
 private:
-    /// Takes the message. `item` says how much it loads.
-    template <class Carrier>
-    void post_loaded(NodeId peer, const Carrier& item, const ArgumentOperations& type, Message& message,
-                     const Load& load);
+    /// Once there is room for the load, calls `prepare` for the item, and takes the message.
+    template <class Prepare>
+    [[nodiscard]] bool post_loaded(NodeId peer, const ArgumentOperations& type, Message& message, const Load& load,
+                                   Prepare prepare);
+    [[nodiscard]] bool make_room(Batch& batch, const Load& load) noexcept;
     void count_work(NodeId peer) noexcept;
 
     Node& node_;

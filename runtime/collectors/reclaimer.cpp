@@ -68,6 +68,11 @@ void Reclaimer::stop() noexcept {
 
 [[gnu::always_inline]] inline void Reclaimer::reclaim(Header& header, Budget& budget) {
     node_.tracer.note_death(header);
+    if (header.tracked) [[unlikely]] {
+        // One that is busy has a count of it for each thing that it has to do, so this one is only muted.
+        if (header.kind == Kind::busy) header.kind = Kind::actor;
+        node_.back_pressure.forget(header);
+    }
     switch (header.kind) {
     case Kind::actor:
     case Kind::failed:
@@ -105,10 +110,10 @@ void Reclaimer::stop() noexcept {
 [[gnu::always_inline]] inline void Reclaimer::reclaim_actor(Header& actor) noexcept {
     if (actor.watched) [[unlikely]]
         node_.monitors.clear(actor);
-    if (actor.muted) [[unlikely]]
-        node_.mutes.forget(actor);
-    if (actor.watches_remotely) [[unlikely]]
+    if (actor.watches_remotely) [[unlikely]] {
         node_.remote_watches.forget(actor);
+        node_.notices.forget(actor);
+    }
     if (actor.kind == Kind::failed) [[unlikely]] {
         node_.failures.forget(actor);
         if (is_tombstone(actor)) return free_header(actor);

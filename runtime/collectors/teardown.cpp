@@ -7,7 +7,8 @@ namespace mosaic::detail {
 void Teardown::run() {
     begun_ = true;
     stop_collecting();
-    if (node_.activations.waiting() != 0) node_.activations.report_deadlock();
+    if (node_.activations.waiting() != 0) node_.chaser.report_all();
+    node_.notices.clear();
     if (node_.options.check_leaks) audit_ = std::make_unique<LeakAudit>(node_);
     node_.headers.for_each([&](Header& header) {
         holder_ = &header;
@@ -50,7 +51,7 @@ void Teardown::abandon() noexcept {
     audit_.reset();
     node_.timers.clear();
     node_.losses.clear();
-    node_.mutes.lift_all();
+    node_.notices.clear();
     const auto discard_all = [&](MessageRing& messages) {
         while (!messages.empty()) discard(node_, messages.pop());
     };

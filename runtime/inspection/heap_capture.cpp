@@ -82,7 +82,7 @@ std::uint32_t HeapCapture::add_label(std::string text) {
 }
 
 std::uint32_t HeapCapture::label_of(const MethodInfo& method) const noexcept {
-    return method.role == Role::builtin ? builtin_label_ : method_labels_[method.index];
+    return method.role == Role::builtin || &method == &Notices::notice_method ? builtin_label_ : method_labels_[method.index];
 }
 
 HeapGraph HeapCapture::run(const std::function<bool(const Header&)>& is_in_global) && {
@@ -160,19 +160,22 @@ void HeapCapture::add_reference(const Header& target, std::uint32_t label) {
 }
 
 void HeapCapture::add_suspension(const Header& busy) {
-    if (const Activation* const activation = Suspension::of(busy.slots).activation) {
+    if (const Activation* const activation = node_.activations.suspended_in(busy)) {
         Message& request = *activation->request;
         awaiting_method_ = label_of(*request.method);
         add_root(busy, RootKind::awaiting, awaiting_method_);
         add_arguments(request, RootKind::argument);
     }
-    Activations::for_each_in_backlog(busy, [&](Message& message) { add_queued(message); });
+    node_.activations.for_each_in_backlog(busy, [&](Message& message) { add_queued(message); });
 }
 
 void HeapCapture::add_scheduled() {
     node_.queue.for_each_since(RunQueue::Ends{},
                                [&](const Message& message) { add_queued(const_cast<Message&>(message)); });
-    node_.mutes.for_each_set_aside([&](Message& message) { add_queued(message); });
+    node_.back_pressure.for_each_deferred([&](const Header& actor) {
+        if (actor.kind != Kind::newborn) add_root(actor, RootKind::protocol);
+    });
+    node_.notices.for_each_held([&](const Header& held) { add_root(held, RootKind::protocol); });
     node_.nursery.for_each_early_starter([&](const Header& actor) { add_root(actor, RootKind::protocol); });
     node_.timers.for_each_send([&](const TimedSend& send) {
         add_root(*send.target, RootKind::timer, label_of(send));
@@ -184,9 +187,8 @@ void HeapCapture::add_queued(Message& message) {
     const MethodInfo& method = *message.method;
     if (method.role != Role::builtin || &method == &Replies::identify_method) {
         add_root(*message.target, RootKind::message, label_of(method));
-    } else if (&method == &Shortener::probe_method ||
-               (method.arguments != nullptr && Activations::actor_continued_by(message) != nullptr)) {
-        // A probe, or a backlog's turn. A resumption has no arguments and no count of its own, and the rest no target.
+    } else if (&method == &Shortener::probe_method || method.index != 0 || Activations::is_backlog_turn(message)) {
+        // Those that travel have an index. A resumption has no count of its own, and the rest no target.
         add_root(*message.target, RootKind::protocol);
     }
     add_arguments(message, RootKind::argument);

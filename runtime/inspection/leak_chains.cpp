@@ -72,10 +72,9 @@ void LeakChains::contribute(const std::function<bool(std::uint32_t)>& has_leaked
                         "more than 1 GiB",
                         node_.options.id));
     }
-    node_.outbox.add(0, [&](Batch& batch) {
-        batch.bytes.append(encoded.bytes());
-        batch.items.emplace_back(Remains{static_cast<std::uint32_t>(encoded.size())});
-    });
+    const Outbox::Filling filling(node_.outbox);
+    filling.batch_for(0).bytes.append(encoded.bytes());
+    filling.add(0, Remains{static_cast<std::uint32_t>(encoded.size())});
 }
 
 void LeakChains::receive(NodeId peer, std::span<const std::byte> encoded) {

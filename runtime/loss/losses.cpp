@@ -52,7 +52,6 @@ void Losses::cut(const Lost& lost) {
 
     node_.cluster_trace.note_loss(lost.swept_round);
     node_.references.note_loss(lost.node);
-    node_.receipts.note_loss(lost.node);
     node_.shortener.probe_again();
     node_.replies.note_loss(lost.node);
     node_.custodies.note_loss(lost.node);

@@ -8,22 +8,21 @@
 
 namespace mosaic::detail {
 
-std::uint64_t RemoteWatches::begin(Header& watcher, const Header& watched) {
-    if (!node_.options.survives_loss) return 0;
+void RemoteWatches::begin(Header& watcher, const Header& watched, std::uint64_t number) {
+    if (!node_.options.survives_loss) return;
     watcher.watches_remotely = true;
-    watches_[{watcher.name(), ++last_number_}] = {watched.name(), watched.names_actor(), watched.home};
-    return last_number_;
+    watches_[{watcher.name(), number}] = {{number, watched.name()}, watched.name(), watched.names_actor(), watched.home};
 }
 
 void RemoteWatches::tell_moved(const Header& watcher, std::uint64_t number, const Header& watched) {
-    if (number == 0) return;
+    if (!node_.options.survives_loss) return;
     const WatchMoved moved{target_of(watcher), number, target_of(watched), watched.home, watched.names_actor()};
     if (watcher.home == node_.options.id) return receive(moved, watcher.home);
     node_.transmitter.post(watcher.home, moved);
 }
 
 void RemoteWatches::tell_ended(const Header& watcher, std::uint64_t number) {
-    if (number == 0 || node_.teardown.has_begun()) return;
+    if (!node_.options.survives_loss || node_.teardown.has_begun()) return;
     if (watcher.home != node_.options.id) {
         return node_.transmitter.post(watcher.home, WatchEnded{target_of(watcher), number, false});
     }
@@ -31,7 +30,7 @@ void RemoteWatches::tell_ended(const Header& watcher, std::uint64_t number) {
 }
 
 bool RemoteWatches::announce_notice(const Header& watcher, std::uint64_t number) {
-    if (number == 0) return true;
+    if (!node_.options.survives_loss) return true;
     if (watcher.home == node_.options.id) return watches_.erase({watcher.name(), number}) != 0;
     node_.transmitter.post(watcher.home, WatchEnded{target_of(watcher), number, true});
     return true;
@@ -54,7 +53,7 @@ void RemoteWatches::receive(const WatchMoved& moved, NodeId peer) {
     // These come from several nodes, in any order. A route leads to ever smaller names, and then to an actor.
     const bool is_further = !watch.is_actor && (moved.is_actor || watched < watch.watched);
     if (!is_further && (watched != watch.watched || peer != watched.home)) return;
-    watch = {watched, moved.is_actor, peer, watch.is_doubted};
+    watch = {watch.asked, watched, moved.is_actor, peer, watch.is_doubted};
     if (node_.losses.has(watched.home)) notify(watcher, watches_.extract(entry).mapped(), watched.home);
 }
 
@@ -109,8 +108,7 @@ void RemoteWatches::notify(const Name& watcher, const Watch& watch, NodeId lost)
     node_.tracer.touch(*actor);
     const object who = watch.watched.home == lost ? node_.references.id_on_lost_node(watch.watched, watch.is_actor)
                                                   : IdAccess::share(node_.losses.tombstone(lost));
-    node_.monitors.send_notice(*IdAccess::header(who), *actor, *class_of(node_, *actor).down,
-                               Losses::failure_of(lost).what);
+    node_.notices.send(*IdAccess::header(who), *actor, watch.asked, Losses::failure_of(lost).what);
 }
 
 }  // namespace mosaic::detail

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "runtime/cluster/items.hpp"
+#include "runtime/requests/notices.hpp"
 
 namespace mosaic::detail {
 
@@ -17,8 +18,7 @@ class RemoteWatches {
 public:
     explicit RemoteWatches(Node& node) noexcept : node_(node) {}
 
-    /// Returns the number that the request is to carry, or zero if no account is kept.
-    std::uint64_t begin(Header& watcher, const Header& watched);
+    void begin(Header& watcher, const Header& watched, std::uint64_t number);
 
     // On any node: these let the watcher's node know.
     void tell_moved(const Header& watcher, std::uint64_t number, const Header& watched);
@@ -48,6 +48,7 @@ private:
     using Key = std::pair<Name, std::uint64_t>;
 
     struct Watch {
+        Notices::Watch asked;
         Name watched;
         bool is_actor = false;
         /// The node that passed the request on to it, until its home says that the request has come.
@@ -62,7 +63,6 @@ private:
     std::map<Key, Watch> watches_;
     /// By peer: the entry that goes when its notice has come.
     std::map<NodeId, Key> noticed_;
-    std::uint64_t last_number_ = 0;
     bool has_doubts_ = false;
 };
 

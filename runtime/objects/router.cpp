@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <new>
 #include <vector>
 
 #include <mosaic/detail/send.hpp>
@@ -27,6 +28,11 @@ void restore_order(MessageRing& buffer) {
     for (Message* const message : messages) buffer.push(*message);
 }
 
+bool may_wait_in(const Header& stream, const Message& builtin) noexcept {
+    if (builtin.method == &BackPressure::checkpoint_method) return stream.is_open_reply();
+    return builtin.method != &Notices::fence_method;
+}
+
 }  // namespace
 
 Header& Router::resolve(Header& start) noexcept {
@@ -49,18 +55,41 @@ Header& Router::resolve(Header& start) noexcept {
 
 void Router::send(Header& target, Message& message, int priority) {
     Header& end = target.kind == Kind::newborn ? target : resolve(target);
-    const auto counted = static_cast<std::uint64_t>(message.method->role == Role::method);
+    const bool is_users = message.method->role == Role::method;
     if (!end.is_proxy()) {
-        node_.local_messages.add(counted);
-        return deliver_here(end, message, priority);
+        node_.local_messages.add(static_cast<std::uint64_t>(is_users));
+        if (!is_users || !may_pile_up(end)) return deliver_here(end, message, priority);
+        const std::size_t cost = cost_of_message(message.method->arguments->measure(message));
+        deliver_here(end, message, priority);
+        return node_.back_pressure.charge(end, priority, cost);
     }
     if (node_.losses.has(end.home)) [[unlikely]]
         return deliver_to_lost(end, message, priority);
     const ArgumentSize size = node_.transmitter.measure_or_throw(message);
-    node_.stats.add(Stat::messages_remote, counted);
-    if (end.kind == Kind::actor_proxy) return node_.transmitter.send(end, message, priority, size);
-    node_.shortener.pass(end, message, priority, size);
-    node_.shortener.note_own_send(end);
+    if (!transmit(end, message, priority, size)) [[unlikely]] {
+        discard(node_, message);
+        throw std::bad_alloc();
+    }
+    if (end.kind == Kind::stream_proxy) {
+        node_.shortener.note_own_send(end);
+        if (is_users && node_.running != nullptr && node_.running->watched) [[unlikely]]
+            node_.notices.note_detour(*node_.running, end);
+    }
+    if (!is_users) return;
+    node_.stats.add(Stat::messages_remote);
+    node_.back_pressure.charge(end, priority, cost_of_message(size));
+}
+
+// An actor that is free to run takes its messages before their sender's next batch. A stream of the user's may never
+// be connected while the sender is held up.
+bool Router::may_pile_up(const Header& end) const noexcept {
+    if (end.kind == Kind::newborn) return end.tracked;
+    return end.kind == Kind::busy ? &end != node_.running : end.is_open_reply();
+}
+
+bool Router::transmit(Header& proxy, Message& message, int priority, const ArgumentSize& size) {
+    return proxy.kind == Kind::actor_proxy ? node_.transmitter.send(proxy, message, priority, size)
+                                           : node_.shortener.pass(proxy, message, priority, size);
 }
 
 void Router::forward(Header& target, Message& message, int priority) {
@@ -71,19 +100,26 @@ void Router::forward(Header& target, Message& message, int priority) {
     const MethodInfo& method = *message.method;
     if (method.role == Role::cancelled) return discard(node_, message);
     const ArgumentSize size = method.arguments->measure(message);
-    if (const std::optional<std::string> excess = Transmitter::excess_of(size)) [[unlikely]] {
-        const std::string what = fmt::format("a stream on node {} dropped a message: the arguments of '{}' {}",
-                                             node_.options.id, method.name, *excess);
-        if (method.reply == ReplyKind::none) node_.fail(what);
-        return drop(node_, message, {what, what});
+    const std::optional<std::string> excess = Transmitter::excess_of(size);
+    // A timer's message has a method of its own, which goes with it.
+    const bool is_users = method.role == Role::method;
+    if (!excess && transmit(end, message, priority, size)) [[likely]] {
+        if (is_users) node_.stats.add(Stat::messages_forwarded);
+        return;
     }
-    if (method.role == Role::method) node_.stats.add(Stat::messages_forwarded);
-    if (end.kind == Kind::actor_proxy) return node_.transmitter.send(end, message, priority, size);
-    node_.shortener.pass(end, message, priority, size);
+    const std::string what = fmt::format("a stream on node {} dropped a message: the arguments of '{}' {}",
+                                         node_.options.id, method.name, excess.value_or("do not fit in memory"));
+    if (method.reply == ReplyKind::none) node_.fail(what);
+    drop(node_, message, {what, what});
 }
 
 void Router::deliver_here(Header& end, Message& message, int priority) noexcept {
-    if (has_buffer(end)) {
+    if (end.kind == Kind::open_stream && message.method->role == Role::builtin && !may_wait_in(end, message)) [[unlikely]] {
+        // A fence gives the request that connects the stream one turn in which to do so.
+        if (end.is_open_reply()) return enqueue(node_, end, message, 0);
+        node_.replies.answer(message, Outcome<void>::make(node_));
+        discard(node_, message);
+    } else if (has_buffer(end)) {
         park(end.buffer, message, priority);
     } else if (message.method == &Monitors::request_method) [[unlikely]] {
         node_.monitors.take(end, message);

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 
+#include <mosaic/detail/argument_io.hpp>
 #include <mosaic/detail/header.hpp>
 
 namespace mosaic::detail {
@@ -38,6 +39,9 @@ public:
     Header& resolve(Header& start) noexcept;
 
 private:
+    [[nodiscard]] bool may_pile_up(const Header& end) const noexcept;
+    /// Leaves the message to the caller, and returns false, if there is no memory for it.
+    [[nodiscard]] bool transmit(Header& proxy, Message& message, int priority, const ArgumentSize& size);
     /// `end` is a resolved header that is not a proxy.
     void deliver_here(Header& end, Message& message, int priority) noexcept;
     void deliver_to_lost(Header& proxy, Message& message, int priority);

@@ -1,6 +1,7 @@
 // The replier's side of `Replies`.
 #include <fmt/core.h>
 
+#include <new>
 #include <utility>
 
 #include "runtime/objects/lifecycle.hpp"
@@ -77,7 +78,11 @@ void Replies::send_outcome(ReplyTo& requester, Reply::State state, const Argumen
     }
     if (taken.ticket == 0) return type.discard(node_, outcome);
     if (taken.node != node_.options.id) {
-        return node_.transmitter.respond(taken.node, taken.ticket, state == Reply::State::failed, type, outcome);
+        if (node_.transmitter.respond(taken.node, taken.ticket, state == Reply::State::failed, type, outcome)) return;
+        type.discard(node_, outcome);
+        const std::string what = fmt::format("node {} has no memory in which to send a reply", node_.options.id);
+        if (node_.transmitter.respond(taken.node, taken.ticket, true, FailureMessage::operations, pack({what, what}))) return;
+        throw std::bad_alloc();
     }
     // The request has been round other nodes. Its ticket was checked on arrival, but a forged copy may have come too.
     const auto entry = by_ticket_.find(taken.ticket);

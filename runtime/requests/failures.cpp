@@ -16,7 +16,9 @@ void Failures::fail_actor(Header& actor, const MethodInfo& method) {
     node_.stats.add(Stat::actors_failed);
     const bool is_watched = actor.watched;
     records_[&actor] = {{failure.report, is_watched ? "" : failure.report}};
-    if (is_watched) return node_.monitors.notify(actor, failure.report);
+    node_.timers.note_failure();
+    node_.notices.note_failure(actor, failure.report);
+    if (is_watched) return;
     // The creator of a remote actor may have asked to monitor it at once, and that may still be on its way.
     if (!in_constructor || actor.origin == node_.options.id) print_if_due(records_[&actor]);
 }
@@ -24,6 +26,7 @@ void Failures::fail_actor(Header& actor, const MethodInfo& method) {
 object Failures::add_tombstone(Record record) {
     Header& tombstone = node_.headers.allocate(Kind::failed);
     tombstone.class_index = no_class;
+    node_.timers.note_failure();
     records_[&tombstone] = std::move(record);
     return IdAccess::share(tombstone);
 }

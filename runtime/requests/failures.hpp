@@ -38,6 +38,9 @@ public:
     /// For a failed actor at its end.
     void forget(const Header& failed) noexcept;
 
+    /// Whether there is a failed actor or a tombstone.
+    [[nodiscard]] bool any() const noexcept { return !records_.empty(); }
+
 private:
     struct Record {
         /// Its report is empty once it is printed or has been noticed.

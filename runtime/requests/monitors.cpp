@@ -9,12 +9,6 @@
 #include "runtime/objects/lifecycle.hpp"
 
 namespace mosaic::detail {
-namespace {
-
-using Notice = Envelope<object, std::string>;
-
-}  // namespace
-
 constinit const MethodInfo Monitors::request_method{
     nullptr, nullptr, &Request::operations, "monitor", monitor_method_index, no_class, Role::builtin};
 
@@ -26,52 +20,49 @@ void Monitors::request(const object& watched, bool begins) {
         throw error(fmt::format("actor {} cannot monitor: it has no method down(object who, std::string reason)",
                                 watcher_class.name));
     }
-    const std::uint64_t number = begins ? node_.remote_watches.begin(watcher, *IdAccess::header(watched)) : 0;
-    Message& message = Request::make(node_, IdAccess::share(watcher), watcher_class.down->index, begins, number);
+    Header& id = *IdAccess::header(watched);
+    const std::uint64_t number = node_.notices.take_number();
+    begins ? node_.remote_watches.begin(watcher, id, number) : node_.notices.note_unmonitor(watcher, id, number);
+    Message& message = Request::make(node_, IdAccess::share(watcher), begins, number, id.key, id.home, id.origin);
     message.method = &request_method;
-    node_.router.send(*IdAccess::header(watched), message, max_priority);
+    node_.router.send(id, message, max_priority);
 }
 
-void Monitors::check(Message& request) const {
-    Request::consume(
-        request, [&](const object& watcher, std::uint32_t down, bool /*begins*/, std::uint64_t /*number*/) {
-            const std::span<const MethodInfo* const> methods = node_.program.methods;
-            if (!watcher || down >= methods.size() || methods[down]->role != Role::method ||
-                methods[down]->reply != ReplyKind::none || methods[down]->arguments != &Notice::operations) {
-                throw ProtocolError("it monitors without a watcher, or for a method that cannot take the notice");
-            }
-        });
+Monitors::Asked Monitors::read(Message& request) {
+    return Request::consume(request, [](const object& watcher, bool begins, std::uint64_t number, std::uint64_t key,
+                                        NodeId home, NodeId origin) {
+        return Asked{IdAccess::header(watcher), begins, {number, {key, home, origin}}};
+    });
+}
+
+void Monitors::check(Message& request) {
+    if (read(request).watcher == nullptr) throw ProtocolError("it monitors without a watcher");
 }
 
 void Monitors::take(Header& watched, Message& request) {
-    Request::consume(request, [&](const object& id, std::uint32_t index, bool begins, std::uint64_t number) {
-        Header& watcher = *IdAccess::header(id);
-        const Watch watch{node_.program.methods[index], number};
-        if (!begins) {
-            remove(watched, watcher);
-        } else if (watched.is_proxy()) {
-            end_with_notice(watched, watcher, watch, Losses::failure_of(watched.home).what);
-        } else if (watched.kind == Kind::failed) {
-            end_with_notice(watched, watcher, watch, node_.failures.take_for_monitor(watched));
-        } else {
-            add(watched, watcher, watch);
-        }
-    });
+    const auto [watcher, begins, watch] = read(request);
+    if (!begins) {
+        remove(watched, *watcher);
+        node_.notices.send_all_clear(*watcher, watch.number);
+    } else if (watched.is_proxy()) {
+        end_with_notice(watched, *watcher, watch, Losses::failure_of(watched.home).what);
+    } else if (watched.kind == Kind::failed) {
+        const std::string reason = node_.failures.take_for_monitor(watched);
+        node_.notices.are_delayed_for(watched) ? add(watched, *watcher, watch) : end_with_notice(watched, *watcher, watch, reason);
+    } else {
+        add(watched, *watcher, watch);
+    }
     discard(node_, request);
 }
 
 void Monitors::note_leaving(const Header& proxy, Message& request) {
-    Request::consume(request,
-                     [&](const object& watcher, std::uint32_t /*down*/, bool /*begins*/, std::uint64_t number) {
-                         node_.remote_watches.tell_moved(*IdAccess::header(watcher), number, proxy);
-                     });
+    const auto [watcher, begins, watch] = read(request);
+    if (begins) node_.remote_watches.tell_moved(*watcher, watch.number, proxy);
 }
 
 void Monitors::note_dropped(Message& request) {
-    Request::consume(request,
-                     [&](const object& watcher, std::uint32_t /*down*/, bool /*begins*/, std::uint64_t number) {
-                         node_.remote_watches.tell_ended(*IdAccess::header(watcher), number);
-                     });
+    const auto [watcher, begins, watch] = read(request);
+    begins ? node_.remote_watches.tell_ended(*watcher, watch.number) : node_.notices.send_all_clear(*watcher, watch.number);
 }
 
 void Monitors::add(Header& watched, Header& watcher, const Watch& watch) {
@@ -99,18 +90,13 @@ void Monitors::remove(Header& watched, Header& watcher) {
 }
 
 void Monitors::notify(Header& watched, const std::string& reason) {
+    node_.tracer.touch(watched);
     for (const auto& [watcher, watch] : watchers_.at(&watched)) end_with_notice(watched, *watcher, watch, reason);
     release_watchers(watched);
 }
 
 void Monitors::end_with_notice(Header& watched, Header& watcher, const Watch& watch, const std::string& reason) {
-    if (node_.remote_watches.announce_notice(watcher, watch.number)) send_notice(watched, watcher, *watch.down, reason);
-}
-
-void Monitors::send_notice(Header& watched, Header& watcher, const MethodInfo& down, const std::string& reason) {
-    Message& notice = Notice::make(node_, IdAccess::share(watched), reason);
-    notice.method = &down;
-    node_.router.forward(watcher, notice, 0);
+    if (node_.remote_watches.announce_notice(watcher, watch.number)) node_.notices.send(watched, watcher, watch, reason);
 }
 
 void Monitors::clear(Header& watched) noexcept {

@@ -8,6 +8,7 @@
 #include <mosaic/detail/envelope.hpp>
 
 #include "runtime/memory/hash_by_name.hpp"
+#include "runtime/requests/notices.hpp"
 
 namespace mosaic::detail {
 
@@ -16,8 +17,8 @@ class Node;
 /// Who is to hear of an actor's failure. The list is at the watched actor's home, and owns a count of each watcher.
 class Monitors {
 public:
-    /// The watcher, the index of its `down`, whether to begin or to end, and its number for `RemoteWatches`.
-    using Request = Envelope<object, std::uint32_t, bool, std::uint64_t>;
+    /// The watcher, whether to begin or to end, and a `Notices::Watch`.
+    using Request = Envelope<object, bool, std::uint64_t, std::uint64_t, NodeId, NodeId>;
 
     explicit Monitors(Node& node) noexcept : node_(node) {}
 
@@ -31,7 +32,6 @@ public:
     void note_leaving(const Header& proxy, Message& request);
     /// For a request that will never reach an actor.
     void note_dropped(Message& request);
-    void send_notice(Header& watched, Header& watcher, const MethodInfo& down, const std::string& reason);
 
     /// Sends each watcher its notice, and forgets it.
     void notify(Header& watched, const std::string& reason);
@@ -43,17 +43,21 @@ public:
     }
 
     /// Throws `ProtocolError` if a peer's request makes no sense.
-    void check(Message& request) const;
+    static void check(Message& request);
 
     static const MethodInfo request_method;
 
 private:
-    struct Watch {
-        const MethodInfo* down;
-        std::uint64_t number;
-    };
+    using Watch = Notices::Watch;
     using Watchers = tsl::robin_map<Header*, Watch, HashByName>;
 
+    struct Asked {
+        Header* watcher;
+        bool begins;
+        Watch watch;
+    };
+
+    static Asked read(Message& request);
     void add(Header& watched, Header& watcher, const Watch& watch);
     void end_with_notice(Header& watched, Header& watcher, const Watch& watch, const std::string& reason);
     void release_watchers(Header& watched) noexcept;

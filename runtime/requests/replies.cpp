@@ -40,6 +40,7 @@ Header& Replies::post_for_id(Header& target, Message& request, int priority, std
     const Header& end = node_.router.resolve(target);
     object stream = end.is_proxy() ? IdAccess::adopt(&node_.transmitter.open_stream_on(end.home))
                                    : IdAccess::share(new_stream(node_));
+    if (!end.is_proxy()) IdAccess::header(stream)->mark_as_reply();
     const MethodInfo& method = *request.method;
     hidden_argument<object>(request) = stream;
     node_.router.send(target, request, priority);
@@ -50,6 +51,7 @@ Header& Replies::post_for_id(Header& target, Message& request, int priority, std
     reply.about = &method;
     object timed = IdAccess::share(new_stream(node_));
     reply.stream = IdAccess::header(timed);
+    reply.stream->mark_as_reply();
     retain(*reply.stream);
     return *IdAccess::detach(timed);
 }
@@ -67,6 +69,12 @@ Reply& Replies::identify(Header& id, std::optional<Delay> timeout) {
     return post(id, request, max_priority, timeout);
 }
 
+void Replies::send_own(Header& target, Reply& reply, int priority) {
+    Message& request = Envelope<ReplyTo>::make(node_, ReplyTo{&reply, 0, 0});
+    request.method = reply.method;
+    node_.router.forward(target, request, priority);
+}
+
 void Replies::give_ticket(Message& request, NodeId peer) {
     auto& requester = hidden_argument<ReplyTo>(request);
     if (requester.local == nullptr) return;
@@ -78,7 +86,7 @@ void Replies::give_ticket(Message& request, NodeId peer) {
 void Replies::check(Message& request) {
     const auto& requester = hidden_argument<ReplyTo>(request);
     if (requester.ticket == 0 || requester.node >= node_.options.nodes ||
-        (requester.node == node_.options.id && find(requester.ticket).method->outcome != request.method->outcome)) {
+        (requester.node == node_.options.id && !may_be_written_off(requester.ticket) && find(requester.ticket).method->outcome != request.method->outcome)) {
         throw ProtocolError("a request's reply has nowhere to go");
     }
 }
@@ -87,6 +95,10 @@ Reply& Replies::find(std::uint64_t ticket) {
     const auto entry = by_ticket_.find(ticket);
     if (entry == by_ticket_.end()) throw ProtocolError("it answers a request that was never made, or twice");
     return *entry->second;
+}
+
+bool Replies::may_be_written_off(std::uint64_t ticket) const {
+    return node_.losses.any() && ticket != 0 && ticket <= last_ticket_ && !is_owed(ticket);
 }
 
 void Replies::redeem(std::uint64_t ticket, Reply::State state, Message& outcome) {
@@ -106,10 +118,7 @@ void Replies::note_loss(NodeId lost) {
 }
 
 void Replies::fail_for_loss(std::uint64_t ticket, NodeId lost) {
-    // The ticket stays, as the lost node may have passed the request on, and a response may yet come.
-    Reply* const reply = is_owed(ticket) ? &find(ticket) : nullptr;
-    if (reply == nullptr || !reply->is_wanted || reply->state != Reply::State::pending) return;
-    conclude(*reply, Reply::State::failed, pack(Losses::failure_of(lost)));
+    if (is_owed(ticket)) redeem(ticket, Reply::State::failed, pack(Losses::failure_of(lost)));
 }
 
 void Replies::settle(Reply& reply, Reply::State state, Message& outcome) {
@@ -134,6 +143,12 @@ void Replies::conclude(Reply& reply, Reply::State state, Message& outcome) {
         reply.is_wanted = false;
         const object stream = IdAccess::adopt(std::exchange(reply.stream, nullptr));
         return connect_to_outcome(*IdAccess::header(stream), state, outcome);
+    }
+    if (reply.method == &BackPressure::checkpoint_method || reply.method == &Notices::fence_method) [[unlikely]] {
+        reply.is_wanted = false;
+        discard_outcome(reply, state, outcome);
+        if (reply.method == &Notices::fence_method) return node_.notices.receive_answer(reply);
+        return node_.back_pressure.receive_answer(reply);
     }
     reply.outcome = &outcome;
     if (reply.waiter != nullptr) node_.activations.wake(*std::exchange(reply.waiter, nullptr));

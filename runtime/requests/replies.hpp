@@ -35,6 +35,9 @@ public:
     /// Asks for the actor that `id` leads to.
     Reply& identify(Header& id, std::optional<Delay> timeout);
 
+    /// Sends the request of an open reply to a checkpoint or a fence. No future waits for those.
+    void send_own(Header& target, Reply& reply, int priority);
+
     /// Pays what is owed to `reply`. Takes the outcome, which for `failed` is a `FailureMessage`.
     void settle(Reply& reply, Reply::State state, Message& outcome);
     void time_out(Reply& reply);
@@ -49,6 +52,11 @@ public:
     Reply& find(std::uint64_t ticket);
     void redeem(std::uint64_t ticket, Reply::State state, Message& outcome);
     [[nodiscard]] bool is_owed(std::uint64_t ticket) const { return by_ticket_.contains(ticket); }
+
+    /// A loss writes off the requests that went to that node, which may have passed them on. So one may yet come back,
+    /// or be answered.
+    [[nodiscard]] bool may_be_written_off(std::uint64_t ticket) const;
+    [[nodiscard]] std::size_t tickets_out() const noexcept { return by_ticket_.size(); }
 
     /// Fails the requests that were sent to that node.
     void note_loss(NodeId lost);

@@ -1,7 +1,5 @@
 #include "runtime/scheduling/activations.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <utility>
 #include <vector>
@@ -9,27 +7,9 @@
 #include <mosaic/detail/send.hpp>
 
 #include "runtime/objects/lifecycle.hpp"
+#include "runtime/scheduling/backlog.hpp"
 
 namespace mosaic::detail {
-
-/// Never empty. Unless a method is suspended, a turn for it is in the run queue at its highest priority.
-struct Backlog {
-    struct Lane {
-        int priority;
-        /// Unlike those in a stream's buffer, these messages keep their targets.
-        MessageRing messages;
-    };
-
-    /// By rising priority.
-    std::vector<Lane> lanes;
-    Workload workload;
-};
-
-namespace {
-
-constexpr std::size_t max_waiters_reported = 20;
-
-}  // namespace
 
 void Activations::begin(Activation& activation, Message& request, int priority) {
     static constexpr MethodInfo resumption{run_resumption, nullptr, nullptr, "resume", 0, no_class, Role::builtin};
@@ -42,9 +22,13 @@ void Activations::begin(Activation& activation, Message& request, int priority) 
 void Activations::wake(Activation& activation) noexcept { node_.queue.push_back(activation.priority, activation); }
 
 void Activations::run_resumption(Core& core, Message& message) {
-    Activations& activations = node_of(core).activations;
-    --activations.waiting_;
-    activations.resume(static_cast<Activation&>(message));
+    Node& node = node_of(core);
+    auto& activation = static_cast<Activation&>(message);
+    const Header& actor = *activation.request->target;
+    if (actor.tracked && !node.back_pressure.take_turn(actor)) [[unlikely]]
+        return node.back_pressure.set_aside(actor, activation);
+    --node.activations.waiting_;
+    node.activations.resume(activation);
 }
 
 [[gnu::always_inline]] inline void Activations::resume(Activation& activation) {
@@ -73,32 +57,67 @@ void Activations::run_resumption(Core& core, Message& message) {
     release(actor);
 }
 
+Activation* Activations::suspended_in(const Header& actor) const noexcept {
+    return class_of(node_, actor).awaits ? Suspension::of(actor.slots).activation : nullptr;
+}
+
+Backlog* Activations::backlog_of(const Header& actor) const noexcept {
+    if (class_of(node_, actor).awaits) [[likely]]
+        return Suspension::of(actor.slots).backlog;
+    const auto entry = other_backlogs_.find(&actor);
+    return entry != other_backlogs_.end() ? entry->second : nullptr;
+}
+
+Backlog& Activations::open_backlog(Header& actor) {
+    Backlog*& backlog = class_of(node_, actor).awaits ? Suspension::of(actor.slots).backlog : other_backlogs_[&actor];
+    if (backlog == nullptr) backlog = new Backlog(actor);
+    return *backlog;
+}
+
+void Activations::close_backlog(Header& actor) noexcept {
+    delete (class_of(node_, actor).awaits ? std::exchange(Suspension::of(actor.slots).backlog, nullptr)
+                                          : other_backlogs_.extract(&actor).mapped());
+}
+
 void Activations::settle(Header& actor) {
-    Backlog*& backlog = Suspension::of(actor.slots).backlog;
+    const Backlog* const backlog = backlog_of(actor);
     if (actor.kind != Kind::failed) {
-        actor.kind = backlog != nullptr ? Kind::busy : Kind::actor;
+        const bool is_busy = backlog != nullptr || (actor.tracked && node_.back_pressure.is_muted(actor));
+        actor.kind = is_busy ? Kind::busy : Kind::actor;
         if (backlog != nullptr) schedule_backlog(actor, backlog->lanes.back().priority);
     } else if (backlog != nullptr) {
         // They will be dropped in their turn.
         for (const Backlog::Lane& lane : backlog->lanes) {
             node_.queue.push_front(lane.priority, lane.messages.oldest(), *lane.messages.newest);
         }
-        node_.congestion.report(actor.name(), 0);
-        delete std::exchange(backlog, nullptr);
+        close_backlog(actor);
     }
 }
 
+void Activations::close(Header& actor) {
+    if (actor.kind != Kind::actor) return;
+    const MarkerThread::Exclusion exclusion = node_.tracer.exclude();
+    actor.kind = Kind::busy;
+}
+
+void Activations::reopen(Header& actor) {
+    if (actor.kind != Kind::busy || suspended_in(actor) != nullptr) return;
+    const MarkerThread::Exclusion exclusion = node_.tracer.exclude();
+    settle(actor);
+}
+
 void Activations::hold(Header& actor, Message& message, int priority) {
-    Suspension& suspension = Suspension::of(actor.slots);
-    if (suspension.backlog == nullptr) suspension.backlog = new Backlog;
-    std::vector<Backlog::Lane>& lanes = suspension.backlog->lanes;
+    Backlog& backlog = open_backlog(actor);
+    std::vector<Backlog::Lane>& lanes = backlog.lanes;
     auto lane = std::ranges::lower_bound(lanes, priority, {}, &Backlog::Lane::priority);
-    if (lane == lanes.end() && suspension.activation == nullptr) schedule_backlog(actor, priority);
+    if (lane == lanes.end() && suspended_in(actor) == nullptr) schedule_backlog(actor, priority);
     if (lane == lanes.end() || lane->priority != priority) lane = lanes.insert(lane, {priority, {}});
     lane->messages.push(message);
-    Workload& workload = suspension.backlog->workload;
-    workload.add(message);
-    if (workload.cost() > node_.options.backlog_limit / 2) node_.congestion.report(actor.name(), workload.cost());
+    ++backlog.size;
+    if (message.method->reply == ReplyKind::none) return;
+    node_.chaser.note_request_held(backlog, message);
+    if (actor.tracked) [[unlikely]]
+        node_.back_pressure.note_request_held(actor, message);
 }
 
 void Activations::schedule_backlog(Header& actor, int priority) {
@@ -115,69 +134,50 @@ void Activations::run_backlog(Core& core, Message& message) {
     Header& actor = *message.target;
     discard(node, message);
     if (actor.kind != Kind::busy) return;
-    Suspension& suspension = Suspension::of(actor.slots);
+    Activations& activations = node.activations;
+    Backlog* const backlog = activations.backlog_of(actor);
     // Otherwise this turn is left over, and another is on its way or will be.
-    if (suspension.activation != nullptr) return;
-    std::vector<Backlog::Lane>& lanes = suspension.backlog->lanes;
+    if (backlog == nullptr || activations.suspended_in(actor) != nullptr) return;
+    std::vector<Backlog::Lane>& lanes = backlog->lanes;
     if (lanes.back().priority != node.scheduler.running_priority()) return;
+    // The runtime's own messages pass a mute once they are next, or they would keep garbage alive.
+    if (actor.tracked && lanes.back().messages.oldest().method->role != Role::builtin && !node.back_pressure.take_turn(actor)) [[unlikely]]
+        return;
 
     Message& next = lanes.back().messages.pop();
-    Workload& workload = suspension.backlog->workload;
-    const bool may_be_known = workload.cost() > node.options.backlog_limit / 2;
-    workload.remove_one();
-    if (may_be_known) node.congestion.report(actor.name(), workload.cost());
+    --backlog->size;
     if (lanes.back().messages.empty()) lanes.pop_back();
-    if (lanes.empty()) delete std::exchange(suspension.backlog, nullptr);
+    if (lanes.empty()) activations.close_backlog(actor);
+    node.tracer.touch(actor);
     actor.kind = Kind::actor;
     next.method->run(node, next);
-    if (suspension.activation == nullptr) node.activations.settle(actor);
+    if (activations.suspended_in(actor) == nullptr) activations.settle(actor);
 }
 
-Header* Activations::actor_continued_by(const Message& builtin) noexcept {
-    if (builtin.method->run == run_resumption) return static_cast<const Activation&>(builtin).request->target;
-    return builtin.method->run == run_backlog ? builtin.target : nullptr;
+std::size_t Activations::backlog_size(const Header& actor) const noexcept {
+    const Backlog* const backlog = actor.kind == Kind::busy ? backlog_of(actor) : nullptr;
+    return backlog != nullptr ? backlog->size : 0;
 }
 
-std::size_t Activations::backlog_cost(const Header& busy) noexcept {
-    const Backlog* const backlog = Suspension::of(busy.slots).backlog;
-    return backlog != nullptr ? backlog->workload.cost() : 0;
-}
-
-void Activations::for_each_in_backlog(const Header& busy, const std::function<void(Message&)>& visit) {
-    const Backlog* const backlog = Suspension::of(busy.slots).backlog;
+void Activations::for_each_in_backlog(const Header& actor, const std::function<void(Message&)>& visit) const {
+    const Backlog* const backlog = backlog_of(actor);
     if (backlog == nullptr) return;
     for (const Backlog::Lane& lane : backlog->lanes) lane.messages.for_each(visit);
 }
 
-void Activations::report_deadlock() {
-    std::size_t reported = 0;
-    node_.headers.for_each([&](const Header& actor) {
-        if (actor.kind != Kind::busy || ++reported > max_waiters_reported) return;
-        const Activation& activation = *Suspension::of(actor.slots).activation;
-        const Reply& awaited = *activation.awaited;
-        node_.fail(fmt::format("deadlock: {} on node {} awaits {} on node {}",
-                               full_name(node_, *activation.request->method), node_.options.id,
-                               full_name(node_, awaited.subject()), awaited.destination));
-    });
-    if (reported > max_waiters_reported) {
-        node_.fail(fmt::format("deadlock: {} more methods await on node {}", reported - max_waiters_reported,
-                               node_.options.id));
-    }
-}
-
 void Activations::cancel(Header& actor) noexcept {
-    const Suspension suspension = std::exchange(Suspension::of(actor.slots), {});
-    if (suspension.activation != nullptr) {
-        Message& request = *suspension.activation->request;
-        suspension.activation->frame.destroy();
+    if (Activation* const activation = suspended_in(actor)) {
+        Suspension::of(actor.slots).activation = nullptr;
+        Message& request = *activation->request;
+        activation->frame.destroy();
         drop(node_, request, {});
         --waiting_;
     }
-    if (suspension.backlog != nullptr) {
-        for (Backlog::Lane& lane : suspension.backlog->lanes) {
+    if (Backlog* const backlog = backlog_of(actor)) {
+        for (Backlog::Lane& lane : backlog->lanes) {
             while (!lane.messages.empty()) drop(node_, lane.messages.pop(), {});
         }
-        delete suspension.backlog;
+        close_backlog(actor);
     }
     actor.kind = Kind::actor;
 }

@@ -47,7 +47,9 @@ void Nursery::Bed::release_early_starters() noexcept {
 
 void Nursery::construct_early(Header& newborn) {
     Bed& bed = *beds_[level_of(static_cast<int>(newborn.buffer.oldest().parked.priority))];
+    const bool is_deferred = node_.back_pressure.has_families() && node_.back_pressure.defers(newborn);
     construct(newborn, false);
+    if (is_deferred) node_.activations.close(newborn);
     // In proportion to the bed, so that each costs constant time.
     if (++bed.early_starters > (bed.waiting.size() - bed.bottom) / 4) bed.release_early_starters();
 }
@@ -70,17 +72,24 @@ Nursery::Bed& Nursery::open_bed(int priority) {
     Header& actor = node_.headers.allocate(Kind::newborn);
     retain(actor);
     admit(actor, constructor, priority);
+    if (node_.back_pressure.has_families()) [[unlikely]]
+        node_.back_pressure.note_birth(actor, priority);
     return actor;
 }
 
-void Nursery::admit(Header& actor, Message& constructor, int priority) {
+[[gnu::always_inline]] inline void Nursery::put_to_bed(Header& actor, int priority) {
     const std::unique_ptr<Bed>& known = beds_[level_of(priority)];
     Bed& bed = known ? *known : open_bed(priority);
     bed.waiting.push_back(&actor);
     ++bed.fresh;
-    ++size_;
     if (bed.waiting.size() == 1) node_.queue.push_back(priority, bed);
+}
 
+void Nursery::readmit(Header& newborn) { put_to_bed(newborn, static_cast<int>(newborn.buffer.oldest().parked.priority)); }
+
+void Nursery::admit(Header& actor, Message& constructor, int priority) {
+    put_to_bed(actor, priority);
+    ++size_;
     retain(actor);
     actor.kind = Kind::newborn;
     actor.class_index = constructor.method->class_index;
@@ -111,7 +120,10 @@ void Nursery::take_turn(Core& core, Message& message) {
         core.queue.push_back(bed.priority, bed);
     }
     if (actor == nullptr) return;
-    if (actor->kind == Kind::newborn) node_of(core).nursery.construct(*actor, true);
+    Node& node = node_of(core);
+    if (actor->kind == Kind::newborn && !(node.back_pressure.has_families() && node.back_pressure.defers(*actor))) {
+        node.nursery.construct(*actor, true);
+    }
     release(*actor);
 }
 

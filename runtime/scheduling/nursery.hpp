@@ -27,6 +27,9 @@ public:
     /// Makes `actor` a newborn of the constructor's class, and holds a count of it until its turn comes.
     void admit(Header& actor, Message& constructor, int priority);
 
+    /// Takes back a newborn whose start was deferred, and a count of it.
+    void readmit(Header& newborn);
+
     /// Takes a message for a newborn.
     void hold(Header& newborn, Message& message, int priority) noexcept;
 
@@ -68,6 +71,7 @@ private:
 
     static void take_turn(Core& core, Message& message);
     [[gnu::noinline]] Bed& open_bed(int priority);
+    void put_to_bed(Header& actor, int priority);
     void construct(Header& newborn, bool in_turn);
 
     Node& node_;

@@ -33,9 +33,7 @@ template <bool is_guarding>
 
 std::size_t Scheduler::run(std::size_t limit) {
     node_.may_send = true;
-    const std::size_t count = limit - (node_.congestion.any()       ? run_congested(limit)
-                                       : node_.tracer.is_guarding() ? run_while<true>(limit)
-                                                                    : run_while<false>(limit));
+    const std::size_t count = limit - (node_.tracer.is_guarding() ? run_while<true>(limit) : run_while<false>(limit));
     node_.may_send = false;
     messages_run_ += count;
     return count;
@@ -47,17 +45,6 @@ std::size_t Scheduler::run_while(std::size_t left) {
         running_priority_ = node_.queue.priority_of(*level);
         left = run_level<is_guarding>(node_, *level, left);
         if (left == 0 || node_.interrupted.load(std::memory_order_relaxed)) break;
-    }
-    return left;
-}
-
-std::size_t Scheduler::run_congested(std::size_t left) {
-    while (RunQueue::Level* const level = node_.queue.highest()) {
-        running_priority_ = node_.queue.priority_of(*level);
-        Message& message = level->pop();
-        if (message.method->role != Role::builtin) node_.tracer.touch(*message.target);
-        node_.mutes.run_watched(message, running_priority_);
-        if (--left == 0 || node_.interrupted.load(std::memory_order_relaxed)) break;
     }
     return left;
 }

@@ -27,8 +27,6 @@ private:
     /// Returns how much of `left` is left. Without a trace, the loop has no barrier to pay for.
     template <bool is_guarding>
     std::size_t run_while(std::size_t left);
-    /// No actor is muted unless something is congested.
-    std::size_t run_congested(std::size_t left);
 
     Node& node_;
     int running_priority_ = 0;

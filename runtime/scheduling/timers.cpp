@@ -2,10 +2,11 @@
 
 #include <fmt/core.h>
 
+#include <exception>
 #include <utility>
+#include <vector>
 
 #include <mosaic/detail/dispatch.hpp>
-#include <mosaic/error.hpp>
 
 #include "runtime/objects/lifecycle.hpp"
 
@@ -20,15 +21,15 @@ TimerKey Timers::add(Entry entry, Delay delay) {
     const Duration now = node_.host.now().time_since_epoch();
     // A simulation's clock can be moved on by a century at a time.
     const TimerKey key{now + std::min(delay, Duration::max() - now - Duration{1}), ++last_number_};
-    // The run of methods under way was not cut to suit a timer.
-    if (entries_.empty()) node_.interrupted.store(true, std::memory_order_relaxed);
+    // The run of methods under way has no alarm for this.
+    if (entries_.empty() || key < entries_.begin()->first) node_.interrupted.store(true, std::memory_order_relaxed);
     entries_.emplace_hint(entries_.end(), key, entry);
     return key;
 }
 
 TimedSend& Timers::add_send(Header& target, Message& message, int priority, Delay delay) {
     const MethodInfo& real = *message.method;
-    auto& send = *new TimedSend{real, *real.arguments, &real, &message, &target, priority, {}, 2, true};
+    auto& send = *new TimedSend{real, *real.arguments, &real, &message, &target, priority, {}, 2, true, name_or_nil(node_.running)};
     send.run = run_timed;
     send.own_arguments.discard = discard_timed;
     send.arguments = &send.own_arguments;
@@ -36,6 +37,7 @@ TimedSend& Timers::add_send(Header& target, Message& message, int priority, Dela
     retain(target);
     send.key = add(&send, delay);
     ++sends_;
+    if (target.kind == Kind::failed || (target.kind != Kind::actor && node_.failures.any())) note_failure();
     return send;
 }
 
@@ -78,7 +80,9 @@ void Timers::discard_timed(Core& core, Message& message) noexcept {
 }
 
 void Timers::fire(Instant now) {
-    for (int fired = 0; fired < fired_per_step && next_deadline() <= now; ++fired) {
+    if (has_doomed_ && now >= next_purge_) [[unlikely]]
+        purge(now);
+    for (int fired = 0; fired < fired_per_step && first_due() <= now; ++fired) {
         // It may run no method, and yet leave a cycle in a stream's buffer.
         node_.collector.note_change();
         const Entry entry = entries_.extract(entries_.begin()).mapped();
@@ -90,13 +94,31 @@ void Timers::fire(Instant now) {
     }
 }
 
+// It has to look at every timer, so it waits in proportion to their number before it does so again.
+void Timers::purge(Instant now) {
+    constexpr Duration rest_per_timer = std::chrono::microseconds(10);
+    has_doomed_ = false;
+    next_purge_ = now + (rest_per_timer * static_cast<Duration::rep>(entries_.size()));
+    std::vector<TimerKey> doomed;
+    for_each_send([&](const TimedSend& send) {
+        const Header& end = node_.router.resolve(*send.target);
+        if (end.kind == Kind::failed || (end.is_proxy() && node_.losses.has(end.home))) doomed.push_back(send.key);
+    });
+    for (const TimerKey& key : doomed) {
+        node_.collector.note_change();
+        deliver(*std::get<TimedSend*>(entries_.extract(key).mapped()));
+    }
+}
+
 void Timers::deliver(TimedSend& send) {
+    // Back-pressure charges the one who set the timer, if it is still there.
+    node_.running = send.sender.key != 0 ? node_.references.find_local({send.sender.key, send.sender.origin}) : nullptr;
     const object target = IdAccess::adopt(std::exchange(send.target, nullptr));
     const int priority = send.priority;
     --sends_;
     try {
         node_.router.send(*IdAccess::header(target), *std::exchange(send.message, nullptr), priority);
-    } catch (const error& too_large) {
+    } catch (const std::exception& too_large) {
         node_.stats.add(Stat::messages_dropped);
         node_.fail(fmt::format("a timer on node {} dropped its message: {}", node_.options.id, too_large.what()));
     }

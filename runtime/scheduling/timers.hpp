@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <map>
@@ -29,6 +30,7 @@ struct TimedSend : MethodInfo {
     /// One for each `mosaic::timer`, and one while the message is on this node.
     std::size_t references;
     bool is_cancellable;
+    Name sender;
 };
 
 /// Delayed messages, and the timeouts of replies. A program does not end while a node has any.
@@ -46,8 +48,11 @@ public:
 
     [[nodiscard]] bool empty() const noexcept { return entries_.empty(); }
     [[nodiscard]] Instant next_deadline() const noexcept {
-        return empty() ? never : Instant(entries_.begin()->first.due);
+        return has_doomed_ && !empty() ? std::min(first_due(), next_purge_) : first_due();
     }
+
+    /// An actor or a node has failed. Messages for it are soon dropped, so that the program does not wait for them.
+    void note_failure() noexcept { has_doomed_ = has_doomed_ || sends_ != 0; }
 
     /// How many messages are not due yet.
     [[nodiscard]] std::size_t sends() const noexcept { return sends_; }
@@ -73,11 +78,15 @@ private:
 
     TimerKey add(Entry entry, Delay delay);
     void deliver(TimedSend& send);
+    void purge(Instant now);
+    [[nodiscard]] Instant first_due() const noexcept { return empty() ? never : Instant(entries_.begin()->first.due); }
 
     Node& node_;
     std::map<TimerKey, Entry> entries_;
     std::uint64_t last_number_ = 0;
     std::size_t sends_ = 0;
+    bool has_doomed_ = false;
+    Instant next_purge_{};
 };
 
 }  // namespace mosaic::detail

@@ -39,6 +39,7 @@ struct Local {
     Local(int given) : n(given) { note("+", n); }
     ~Local() { note("-", n); }
     explicit operator bool() const { return n % 2 != 0; }
+    int get() const { return n; }
 };
 struct Both { int left, right; int mixed() const { return (left * 3 + right) % 17; } };
 struct Reversed { int right, left; int mixed() const { return Both{left, right}.mixed(); } };
@@ -131,7 +132,7 @@ class Generator:
 
     def leaf(self) -> Code:
         n = self.fresh()
-        return self.random.choice([plain("v"), plain(f"effect({n})", True), plain(f"Local({n}).n", True),
+        return self.random.choice([plain("v"), plain(f"effect({n})", True), plain(f"Local({n}).get()", True),
                                    self.awaited(plain(str(n))), self.awaited(plain(f"v + {n}"))])
 
     def unsequenced(self, left: Code, right: Code) -> Code:
@@ -154,9 +155,11 @@ class Generator:
             fill("($ ? $ : $)", before(a, b, c), b, c), fill("((void)$, $)", before(a, b), b),
             fill("pick(($), $, $)", before(a, b, c), fill("($)", b), fill("($)", c)),
             fill("int(both(($), ($)))", before(a, b), b), fill("twice(($))", settled),
-            Code(f"never(({a.body}))", "1"), fill("ROW(name, $).n", a), fill("Row{name, $}.n", a),
+            Code(f"never(({a.body}))", "1"),
+            # Even in plain C++, GCC 12 may destroy the name twice when something throws.
+            fill("ROW(name, $).n", a, twin="int{$}"), fill("Row{name, $}.n", a, twin="int{$}"),
             fill("std::vector<int>{7, $}.back()", a), fill("[n = $] { return n; }()", a),
-            fill("counted(($))", a, lingers=a.lingers or not a.awaits), fill("Local($).n", a, lingers=True),
+            fill("counted(($))", a, lingers=a.lingers or not a.awaits), fill("Local($).get()", a, lingers=True),
         ])
 
     def block(self, depth: int, in_loop: bool) -> Code:
@@ -198,7 +201,10 @@ class Generator:
             lambda: fill(f"while (Local a{n} = more() ? $ : 0) $", e(), loop()),
             lambda: fill("do $ while (more() && $);", loop(), e()),
             lambda: fill(f"for (Local a{n}($), b{n}($); more() && $; v = $) $", e(), e(), e(), e(), loop()),
-            lambda: fill(f"for (; Local a{n} = more() ? $ : 0; v = a{n}.n + $) $", e(), e(), loop()),
+            # GCC 12 ends such a variable's life before the increment, so the twin spells the loop out.
+            lambda: fill(f"for (; Local a{n} = more() ? $ : 0; v = a{n}.n + $) $", e(), self.awaited(e()),
+                         self.block(depth - 1, False),
+                         twin=f"while (Local a{n} = more() ? $ : 0) {{ auto step = [&] {{ v = a{n}.n + $; }}; $ step(); }}"),
             lambda: fill(f"for (Local a{n}($); int n : upto($)) {{ v = n; $ }}", e(), e(), loop()),
             lambda: fill("switch ($) { case 0: v = $; [[fallthrough]]; case 1: $ break; default: $ }",
                          e(), e(), same(), same()),

@@ -151,14 +151,16 @@ Call Impostor::pick(As<Call>) {
         call.method = method_number(signatures[choice].method);
         add_parts(signatures[choice].shape);
     } else if (choice == signatures.size()) {
-        call.method = identify_method_index;
+        constexpr std::array requests{identify_method_index, checkpoint_method_index, fence_method_index};
+        call.method = requests[choices_.below(requests.size())];
         add_parts("r");
     } else {
         call.method = monitor_method_index;
-        add_parts("i");
-        payload_.add(choices_.rarely() ? choices_.below(32) : method_number("down"));
-        add_parts("b");
+        add_parts("ib");
         payload_.add(std::uint64_t{choices_.below(4)});
+        payload_.add(std::uint64_t{choices_.below(4)});
+        payload_.add(NodeId{0});
+        payload_.add(NodeId{0});
     }
     if (choices_.rarely()) call.method = choices_.below(32);
     call.priority =

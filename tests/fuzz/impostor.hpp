@@ -25,6 +25,7 @@ public:
     NodeId pick(As<NodeId>) { return choices_.rarely() ? choices_.number<NodeId>() : choices_.below(Rig::nodes); }
     bool pick(As<bool>) { return choices_.flag(); }
     Task pick(As<Task>) { return up_to(last_task); }
+    Chase::Purpose pick(As<Chase::Purpose>) { return up_to(last_purpose); }
     Cue pick(As<Cue>) { return up_to(last_cue); }
     Question pick(As<Question>) { return up_to(last_question); }
 

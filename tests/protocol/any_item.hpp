@@ -45,5 +45,6 @@ Item make_item(std::size_t kind, Source& source) {
 inline constexpr Task last_task = Task::report_leaks;
 inline constexpr Question last_question = Question::settle;
 inline constexpr Cue last_cue = Cue::failed;
+inline constexpr Chase::Purpose last_purpose = Chase::Purpose::report;
 
 }  // namespace mosaic::detail

@@ -179,12 +179,10 @@ TEST_F(Forgery, RequestsAndMonitors) {
     refuses_call("nowhere to go", identify_method_index, Payload::of(std::uint64_t{0}, guest));
     refuses_call("nowhere to go", identify_method_index, Payload::of(std::uint64_t{1}, Rig::nodes));
     refuses_call("never made", identify_method_index, Payload::of(std::uint64_t{1}, NodeId{1}));
+    refuses_call("nowhere to go", checkpoint_method_index, Payload::of(std::uint64_t{0}, guest));
+    refuses_call("never made", fence_method_index, Payload::of(std::uint64_t{1}, NodeId{1}));
     refuses_call("without a watcher", monitor_method_index,
-                 Payload::of(WireId{}, method_number("down"), true, std::uint64_t{0}));
-    for (const std::uint32_t method : {forget.method, constructor.method, 1000U}) {
-        refuses_call("cannot take the notice", monitor_method_index,
-                     Payload::of(Rig::guest_actor(1), method, true, std::uint64_t{0}));
-    }
+                 Payload::of(WireId{}, true, std::uint64_t{1}, std::uint64_t{1}, guest, guest));
 }
 
 TEST_F(Forgery, AnswersThatNobodyAskedFor) {
@@ -208,7 +206,7 @@ TEST_F(Forgery, ASecondGrantForOnePin) {
     refuses("grants weight that nobody asked for", Grant{{9, guest}});
 }
 
-TEST_F(Forgery, TracesLossesAndReceipts) {
+TEST_F(Forgery, TracesLossesAndChases) {
     refuses("gives orders for a trace", Signal{Cue::sweep, 0});
     refuses("for the leader of a trace", Signal{Cue::calm, 0});
     refuses("a loss that node 0 cannot have declared", Lost{guest, 0}, {}, 0);
@@ -216,7 +214,7 @@ TEST_F(Forgery, TracesLossesAndReceipts) {
     refuses("claims weight out of turn", Claimed{});
     refuses("where a request is, unasked", Custody{rig->stream, 0, guest, true});
     refuses("one that cannot exist", WatchMoved{rig->actor, 1, {1, 0}, Rig::nodes, true});
-    refuses("a receipt for more than it was sent", Receipt{std::uint64_t{1} << 40U});
+    refuses("a chase comes from a node that does not exist", Chase{.origin = Rig::nodes});
     renew(0);
     refuses("an order that it was not given", Signal{Cue::calm, 0});
 }

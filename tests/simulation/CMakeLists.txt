@@ -29,6 +29,11 @@ set_tests_properties(simulation/collector_threads PROPERTIES TIMEOUT 600 ENVIRON
 mosaic_unit_test(simulation_test SOURCES simulation_test.cpp LIBRARIES workload rapidcheck)
 # Only the libraries need to be fast.
 target_compile_options(simulation_test PRIVATE -O0)
+
+mosaic_unit_test(pressure_test SOURCES pressure_test.cpp LIBRARIES mosaic_simulator)
+mosaic_translate(pressure_test flows.mos)
+
 if(MOSAIC_SANITIZE)
     target_compile_definitions(simulation_test PRIVATE MOSAIC_SANITIZED)
+    target_compile_definitions(pressure_test PRIVATE MOSAIC_SANITIZED)
 endif()

@@ -13,7 +13,7 @@ struct Import;
 enum class Kind : std::uint8_t {
     vacant,        ///< On the free list.
     actor,         ///< `slots`
-    busy,          ///< `slots`. A method awaits, or messages that came meanwhile have yet to run.
+    busy,          ///< `slots`. A method awaits, it is muted, or messages that came meanwhile have yet to run.
     failed,        ///< `slots`, or null if it has none. Drops its messages.
     newborn,       ///< `buffer`: the constructor, then messages of its priority.
     expected,      ///< `buffer`: a third node named this actor before its creation arrived.
@@ -48,9 +48,12 @@ struct Header {
     bool watched : 1;           ///< It has monitors.
     bool surveyed : 1;          ///< It existed when the `mosaic::collect` under way began.
     bool watches_remotely : 1;  ///< `RemoteWatches` may have entries for it.
-    bool muted : 1;             ///< It is not to run until a congested destination has cleared.
+    bool tracked : 1;           ///< `BackPressure` has an entry for it.
 
     [[nodiscard]] Name name() const noexcept { return {key, home, origin}; }
+    /// A stream has no class, so the index is free to say that a request will connect it.
+    void mark_as_reply() noexcept { class_index = 1; }
+    [[nodiscard]] bool is_open_reply() const noexcept { return kind == Kind::open_stream && class_index == 1; }
     [[nodiscard]] bool is_proxy() const noexcept { return kind >= Kind::actor_proxy; }
     [[nodiscard]] bool is_local_actor() const noexcept { return kind <= Kind::expected; }
     [[nodiscard]] bool names_actor() const noexcept { return is_local_actor() || kind == Kind::actor_proxy; }

@@ -41,6 +41,9 @@ struct Reply {
     /// It is freed when it has neither a future or stream, nor a request that may yet answer.
     bool is_wanted = true;
     bool is_owed = true;
+    /// Whether it has been awaited for long, and whether that was reported as a deadlock.
+    bool is_suspect = false;
+    bool is_reported = false;
 
     [[nodiscard]] const MethodInfo& subject() const noexcept { return about != nullptr ? *about : *method; }
 };

@@ -1,0 +1,173 @@
+// Who owes what. mutes.cpp acts on it.
+#include <algorithm>
+#include <utility>
+
+#include <mosaic/detail/dispatch.hpp>
+
+#include "runtime/objects/lifecycle.hpp"
+#include "runtime/pressure/back_pressure.hpp"
+
+namespace mosaic::detail {
+
+constinit const MethodInfo BackPressure::checkpoint_method{run_checkpoint,
+                                                           nullptr,
+                                                           &Envelope<ReplyTo>::operations,
+                                                           "checkpoint",
+                                                           checkpoint_method_index,
+                                                           no_class,
+                                                           Role::builtin,
+                                                           ReplyKind::future,
+                                                           &Outcome<void>::operations};
+
+BackPressure::BackPressure(Node& node) noexcept : node_(node), sampler_(node.options.backlog_limit / usual_allowance) {
+    tracked_.min_load_factor(0.05F);
+}
+
+// Many debtors share the memory: beyond the limit, each further half of it halves what the next may owe.
+std::size_t BackPressure::gap() const noexcept {
+    constexpr std::size_t most_halvings = 8;
+    const std::size_t limit = node_.options.backlog_limit;
+    const std::size_t halvings = std::min(2 * (crowding_ - std::min(crowding_, limit)) / limit, most_halvings);
+    return std::max<std::size_t>((limit / usual_allowance) >> halvings, 1);
+}
+
+void BackPressure::follow(Header& target, int priority) {
+    const AccountId id = account_of(node_.running);
+    Account& account = accounts_.at(id);
+    // Its method may go on for long, and finer samples would tell nothing new.
+    const std::size_t room = usual_allowance + 1 - std::min(account.debt, usual_allowance + 1);
+    const std::size_t length = room == 0 ? std::max<std::size_t>(node_.options.backlog_limit / usual_allowance, 1) : gap();
+    const std::size_t debt = sampler_.take(length);
+    const Checkpoint checkpoint{id, debt, std::min(debt, room) * length};
+
+    Reply& reply = node_.replies.open(checkpoint_method, target.home);
+    checkpoints_.emplace(&reply, checkpoint);
+    account.debt += debt;
+    crowding_ += checkpoint.bytes;
+    if (account.actor == nullptr) orphan_debt_ += debt;
+    if (account.debt > account.allowance) note_change(id);
+    node_.replies.send_own(target, reply, priority);
+}
+
+void BackPressure::run_checkpoint(Core& core, Message& message) {
+    Node& node = node_of(core);
+    Header& actor = *message.target;
+    if (actor.kind == Kind::newborn || actor.kind == Kind::busy) return divert(core, message);
+    node.replies.answer(message, Outcome<void>::make(node));
+    discard(node, message);
+    release(actor);
+}
+
+void BackPressure::receive_answer(const Reply& checkpoint) {
+    const auto [id, debt, bytes] = checkpoints_.extract(&checkpoint).mapped();
+    crowding_ -= bytes;
+    const Account& account = accounts_.at(id);
+    if (account.actor == nullptr) orphan_debt_ -= debt;
+    if (account.heir != 0) pay(account.heir, debt);
+    pay(id, debt);
+}
+
+void BackPressure::pay(AccountId id, std::size_t debt) {
+    Account& account = accounts_.at(id);
+    account.debt -= debt;
+    account.has_progressed = true;
+    if (account.debt <= account.allowance / 2) note_change(id);
+}
+
+void BackPressure::note_change(AccountId id) {
+    if (!std::exchange(accounts_.at(id).is_changed, true)) changed_.push_back(id);
+    node_.interrupted.store(true, std::memory_order_relaxed);
+}
+
+BackPressure::AccountId BackPressure::account_of(Header* sender) {
+    if (sender != nullptr && sender->tracked && tracked_.at(sender).own != 0) return tracked_.at(sender).own;
+    accounts_.emplace(++last_account_, Account{.actor = sender});
+    if (sender != nullptr) track(*sender).own = last_account_;
+    return last_account_;
+}
+
+BackPressure::Tracked& BackPressure::track(Header& actor) {
+    if (!actor.tracked) {
+        const MarkerThread::Exclusion exclusion = node_.tracer.exclude();
+        actor.tracked = true;
+    }
+    return tracked_[&actor];
+}
+
+void BackPressure::untrack_if_clear(Header& actor) noexcept {
+    const auto entry = tracked_.find(&actor);
+    if (entry->second.own != 0 || entry->second.family != 0) return;
+    tracked_.erase(entry);
+    const MarkerThread::Exclusion exclusion = node_.tracer.exclude();
+    actor.tracked = false;
+}
+
+[[gnu::noinline]] void BackPressure::note_birth(Header& newborn, int priority) {
+    const Header* const creator = node_.running;
+    if (creator == nullptr) return;
+    // The creator may itself be one of a succession.
+    const AccountId family = creator->tracked ? tracked_.at(creator).family : 0;
+    join_family(newborn, family != 0 ? accounts_.at(family).key.first : creator->name());
+    const Message& constructor = newborn.buffer.oldest();
+    charge(newborn, priority, cost_of_message(constructor.method->arguments->measure(constructor)));
+}
+
+void BackPressure::join_family(Header& newborn, const Name& sponsor) {
+    const FamilyKey key{sponsor, newborn.class_index};
+    const auto [entry, is_new] = families_.try_emplace(key, last_account_ + 1);
+    if (is_new) accounts_.emplace(++last_account_, Account{.is_family = true, .key = key});
+    ++accounts_.at(entry->second).members;
+    track(newborn).family = entry->second;
+}
+
+bool BackPressure::defers(Header& newborn) {
+    if (!newborn.tracked) {
+        if (newborn.origin == node_.options.id) return false;
+        join_family(newborn, {0, newborn.origin, newborn.origin});
+    }
+    Tracked& tracked = tracked_.at(&newborn);
+    if (tracked.family == 0 || !accounts_.at(tracked.family).is_muted) return false;
+    if (!std::exchange(tracked.is_deferred, true)) {
+        accounts_.at(tracked.family).deferred.push_back(&newborn);
+        retain(newborn);
+    }
+    return true;
+}
+
+void BackPressure::forget(Header& actor) noexcept {
+    const auto entry = tracked_.find(&actor);
+    const Tracked tracked = entry->second;
+    tracked_.erase(entry);
+    if (tracked.own != 0) {
+        Account& account = accounts_.at(tracked.own);
+        account.actor = nullptr;
+        account.heir = account.debt != 0 ? tracked.family : 0;
+        orphan_debt_ += account.debt;
+        if (account.heir != 0) accounts_.at(account.heir).debt += account.debt;
+        note_change(tracked.own);
+    }
+    if (tracked.family == 0) return;
+    Account& family = accounts_.at(tracked.family);
+    if (--family.members == 0 || family.debt > family.allowance) note_change(tracked.family);
+}
+
+BackPressure::AccountId BackPressure::debtor_of(const Reply& checkpoint) const {
+    const AccountId own = checkpoints_.at(&checkpoint).debtor;
+    const AccountId id = accounts_.at(own).heir != 0 ? accounts_.at(own).heir : own;
+    return accounts_.at(id).is_muted ? id : 0;
+}
+
+BackPressure::AccountId BackPressure::muted_account_of(const Header& actor) const {
+    const AccountId own = tracked_.at(&actor).own;
+    return own != 0 && accounts_.at(own).is_muted ? own : 0;
+}
+
+std::vector<Header*> BackPressure::visit(AccountId id, NodeId origin, std::uint64_t serial) {
+    Account& account = accounts_.at(id);
+    std::uint64_t& last = account.last_chases[origin];
+    if (serial <= last) return {};
+    last = serial;
+    return account.actor != nullptr ? std::vector{account.actor} : account.deferred;
+}
+
+}  // namespace mosaic::detail

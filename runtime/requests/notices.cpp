@@ -1,0 +1,140 @@
+#include "runtime/requests/notices.hpp"
+
+#include <mosaic/detail/dispatch.hpp>
+
+#include "runtime/loss/erase_all_of.hpp"
+#include "runtime/objects/lifecycle.hpp"
+
+namespace mosaic::detail {
+namespace {
+
+/// The arguments of `down`, and then a `Watch`.
+using NumberedNotice = Envelope<object, std::string, std::uint64_t, std::uint64_t, NodeId, NodeId>;
+/// The number of an `unmonitor`.
+using AllClear = Envelope<std::uint64_t>;
+
+}  // namespace
+
+constinit const MethodInfo Notices::notice_method{
+    run_notice, nullptr, &NumberedNotice::operations, "down", notice_method_index, no_class, Role::method};
+constinit const MethodInfo Notices::all_clear_method{
+    run_all_clear, nullptr, &AllClear::operations, "unmonitor", all_clear_method_index, no_class, Role::builtin};
+constinit const MethodInfo Notices::fence_method{run_fence,          nullptr,           &Envelope<ReplyTo>::operations,
+                                                 "fence",            fence_method_index, no_class,
+                                                 Role::builtin,      ReplyKind::future, &Outcome<void>::operations};
+
+void Notices::note_unmonitor(Header& watcher, Header& id, std::uint64_t number) {
+    watcher.watches_remotely = true;
+    withdrawals_.emplace(std::pair(watcher.name(), number), Withdrawal(id.name(), node_.router.resolve(id).name()));
+}
+
+void Notices::forget(const Header& watcher) noexcept { erase_all_of(withdrawals_, watcher.name()); }
+
+bool Notices::is_withdrawn(const Header& watcher, const Watch& watch, const Name& watched) const {
+    for (auto entry = withdrawals_.upper_bound({watcher.name(), watch.number});
+         entry != withdrawals_.end() && entry->first.first == watcher.name(); ++entry) {
+        const auto& [id, end] = entry->second;
+        if (id == watch.id || id == watched || end == watched) return true;
+    }
+    return false;
+}
+
+void Notices::send(Header& watched, Header& watcher, const Watch& watch, const std::string& reason) {
+    Message& notice = NumberedNotice::make(node_, IdAccess::share(watched), reason, watch.number, watch.id.key,
+                                           watch.id.home, watch.id.origin);
+    notice.method = &notice_method;
+    node_.router.forward(watcher, notice, 0);
+}
+
+void Notices::run_notice(Core& core, Message& message) {
+    Node& node = node_of(core);
+    Header& watcher = *message.target;
+    const MethodInfo* const down = watcher.kind == Kind::actor ? class_of(node, watcher).down : nullptr;
+    if (down == nullptr) return divert(core, message);
+    Message* const call = NumberedNotice::consume(message, [&](object&& who, std::string&& reason, std::uint64_t number,
+                                                               std::uint64_t key, NodeId home, NodeId origin) -> Message* {
+        if (node.notices.is_withdrawn(watcher, {number, {key, home, origin}}, name_or_nil(IdAccess::header(who)))) return nullptr;
+        return &Envelope<object, std::string>::make(node, std::move(who), std::move(reason));
+    });
+    discard(node, message);
+    if (call == nullptr) return release(watcher);
+    call->method = down;
+    call->target = &watcher;
+    down->run(core, *call);
+}
+
+void Notices::send_all_clear(Header& watcher, std::uint64_t number) {
+    if (node_.teardown.has_begun()) return;
+    Message& message = AllClear::make(node_, number);
+    message.method = &all_clear_method;
+    node_.router.forward(watcher, message, 0);
+}
+
+void Notices::run_all_clear(Core& core, Message& message) {
+    Node& node = node_of(core);
+    Header& watcher = *message.target;
+    if (watcher.kind == Kind::newborn || watcher.kind == Kind::busy) {
+        node.tracer.touch(watcher);
+        return divert(core, message);
+    }
+    node.notices.withdrawals_.erase({watcher.name(), AllClear::first_argument(message)});
+    discard(node, message);
+    release(watcher);
+}
+
+void Notices::note_detour(Header& sender, Header& proxy) {
+    if (!unfenced_.empty() && unfenced_.back().first == sender.name() && IdAccess::header(unfenced_.back().second) == &proxy) return;
+    unfenced_.emplace_back(sender.name(), IdAccess::share(proxy));
+}
+
+void Notices::send_fences() {
+    for (const auto& [sender, proxy] : std::exchange(unfenced_, {})) {
+        Header& route = *IdAccess::header(proxy);
+        Reply& fence = node_.replies.open(fence_method, route.home);
+        senders_by_fence_.emplace(&fence, sender);
+        ++detours_[sender].fences;
+        node_.replies.send_own(route, fence, max_priority);
+    }
+}
+
+void Notices::run_fence(Core& core, Message& message) {
+    Node& node = node_of(core);
+    const object target = IdAccess::adopt(message.target);
+    if (message.target->kind == Kind::bound_stream) return node.router.forward(*message.target, message, max_priority);
+    node.replies.answer(message, Outcome<void>::make(node));
+    discard(node, message);
+}
+
+void Notices::receive_answer(const Reply& fence) {
+    const auto entry = detours_.find(senders_by_fence_.extract(&fence).mapped());
+    if (--entry->second.fences != 0) return;
+    const Detours done = std::move(detours_.extract(entry).mapped());
+    Header* const failed = IdAccess::header(done.failed);
+    if (failed != nullptr && failed->watched) node_.monitors.notify(*failed, done.reason);
+}
+
+void Notices::note_failure(Header& actor, const std::string& reason) {
+    // It may not have been watched when it sent through these.
+    if (has_slots(actor) && node_.options.nodes > 1) {
+        for_each_slot_id(node_, actor, [&](const object& id) {
+            Header* const end = id ? &node_.router.resolve(*IdAccess::header(id)) : nullptr;
+            if (end != nullptr && end->kind == Kind::stream_proxy && end->import->route != Route::unused) {
+                note_detour(actor, *end);
+            }
+        });
+    }
+    send_fences();
+    if (const auto entry = detours_.find(actor.name()); entry != detours_.end()) {
+        entry->second.failed = IdAccess::share(actor);
+        entry->second.reason = reason;
+    } else if (actor.watched) {
+        node_.monitors.notify(actor, reason);
+    }
+}
+
+void Notices::clear() noexcept {
+    unfenced_.clear();
+    for (auto& [name, detours] : detours_) detours.failed = nullptr;
+}
+
+}  // namespace mosaic::detail
