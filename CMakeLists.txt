@@ -28,7 +28,7 @@ set(CMAKE_ARCHIVE_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/${mosaic_private_folder
 # What every program is built with, by the command or by mosaic_add_executable. The libraries are in link order.
 set(mosaic_program_archives mosaic_host mosaic_simulator mosaic_mesh mosaic_proto mosaic_runtime mosaic_settings)
 set(mosaic_program_libraries
-    CapnProto::capnp CapnProto::kj prometheus-cpp::pull prometheus-cpp::core OpenSSL::SSL OpenSSL::Crypto fmt::fmt)
+    CapnProto::capnp CapnProto::kj-http CapnProto::kj-async CapnProto::kj prometheus-cpp::core OpenSSL::SSL OpenSSL::Crypto fmt::fmt)
 set(mosaic_sanitizer_flags "")
 if(MOSAIC_SANITIZE)
     list(APPEND mosaic_sanitizer_flags -fsanitize=${MOSAIC_SANITIZE} -fno-sanitize-recover=all)

@@ -27,6 +27,11 @@ public:
     /// Memory that C++ code holds outside the node's pages, such as the elements of a container in a slot.
     virtual std::size_t outside_bytes() = 0;
 
+    /// Roughly, memory from `malloc` that `outside_bytes` leaves out.
+    virtual std::size_t foreign_bytes() { return 0; }
+    /// Roughly what share of the descriptors that the process may have are open.
+    virtual double descriptors_used() { return 0; }
+
     /// Asks the C++ allocator to give what it has spare back to the system.
     virtual void trim_outside_memory() = 0;
 

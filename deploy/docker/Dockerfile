@@ -13,7 +13,7 @@ RUN mosaic build "$PROGRAM" -o /program
 
 FROM debian:12-slim
 RUN apt-get update \
-    && apt-get install --yes --no-install-recommends libcapnp-0.9.2 libfmt9 libprometheus-cpp-pull1.0 libssl3 tini \
+    && apt-get install --yes --no-install-recommends libcapnp-0.9.2 libfmt9 libprometheus-cpp-core1.0 libssl3 tini \
     && rm -r /var/lib/apt/lists/*
 COPY --from=build /program /usr/local/bin/program
 USER 65534:65534

@@ -21,13 +21,15 @@ spec:
   # Both must equal MOSAIC_NODES.
   completions: 3
   parallelism: 3
-  # A lost node cannot come back.
+  # A lost node cannot come back. To go on without one, see "Kubernetes" in docs/deployment.md.
   backoffLimit: 0
   template:
     spec:
       subdomain: queens
       restartPolicy: Never
       automountServiceAccountToken: false
+      # Or a Service named mosaic-metrics, say, would set MOSAIC_METRICS_PORT.
+      enableServiceLinks: false
       securityContext:
         runAsNonRoot: true
         runAsUser: 65534

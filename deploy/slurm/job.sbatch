@@ -25,4 +25,6 @@ export MOSAIC_SECRET_FILE MOSAIC_COORDINATOR
 # These would take precedence over Slurm's ranks.
 unset MOSAIC_NODE MOSAIC_NODES
 # Or an --export of sbatch would apply to the tasks too.
-srun --export=ALL "$@"
+options=(--export=ALL)
+if [[ ${MOSAIC_ON_NODE_LOSS-} == continue ]]; then options+=(--no-kill --kill-on-bad-exit=0); fi
+srun "${options[@]}" "$@"

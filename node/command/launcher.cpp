@@ -15,6 +15,7 @@
 #include <list>
 #include <optional>
 #include <system_error>
+#include <utility>
 
 #include "node/command/node_process.hpp"
 #include "node/command/output_relay.hpp"
@@ -81,7 +82,8 @@ private:
     void interrupt(const siginfo_t& signal);
     void reap();
     void respond_to_end(std::size_t node);
-    bool can_go_on_after(const NodeEnd& end);
+    bool can_go_on_after(std::size_t node);
+    void check_coordinator();
     void kill_stragglers();
     void end_within(std::chrono::milliseconds grace);
     void handle_deadline();
@@ -105,6 +107,9 @@ private:
     bool node_died_ = false;
     std::optional<Clock::time_point> next_straggler_check_;
     int straggler_checks_ = 0;
+    /// The nodes that left while node 0 was suspended, and when to see whether it still is.
+    std::vector<std::size_t> doubted_;
+    std::optional<Clock::time_point> coordinator_check_;
     /// The signal that asked the run to end, or 0. Any other takes precedence over SIGPIPE.
     int interruption_ = 0;
 };
@@ -168,6 +173,8 @@ int Launch::run() {
     while (!running_.empty()) {
         if (deadline_) {
             if (!handle_signal(deadline_)) handle_deadline();
+        } else if (coordinator_check_ && !next_straggler_check_) {
+            if (!handle_signal(coordinator_check_)) check_coordinator();
         } else if (!handle_signal(next_straggler_check_)) {
             kill_stragglers();
         }
@@ -222,7 +229,7 @@ void Launch::reap() {
 
 void Launch::respond_to_end(std::size_t node) {
     NodeEnd& end = ends_[node];
-    end.survived = node != 0 && can_go_on_after(end);
+    end.survived = node != 0 && can_go_on_after(node);
     if (end.survived) return;
     if (end.died()) {
         node_died_ = true;
@@ -234,11 +241,26 @@ void Launch::respond_to_end(std::size_t node) {
     }
 }
 
-bool Launch::can_go_on_after(const NodeEnd& end) {
+bool Launch::can_go_on_after(std::size_t node) {
+    const NodeEnd& end = ends_[node];
     NodeProcess& coordinator = processes_.front();
     if (!plan_.survives_loss || !coordinator.has_announced(Announcement::formed)) return false;
-    // A node also leaves with this status when it has lost node 0, and a suspended node 0 would never end the run.
-    return end.died() || (end.status == status_cluster && !coordinator.is_suspended());
+    if (end.died()) return true;
+    if (end.status != status_cluster) return false;
+    // It may have been expelled, or have lost node 0, which would then never end the run. Only time can tell.
+    if (coordinator.is_suspended() && plan_.node_timeout != std::chrono::nanoseconds::max()) {
+        doubted_.push_back(node);
+        if (!coordinator_check_) coordinator_check_ = Clock::now() + plan_.node_timeout;
+    }
+    return true;
+}
+
+void Launch::check_coordinator() {
+    coordinator_check_.reset();
+    const std::vector<std::size_t> doubted = std::exchange(doubted_, {});
+    if (!running_.contains(processes_.front().id()) || !processes_.front().is_suspended()) return;
+    for (const std::size_t node : doubted) ends_[node].survived = false;
+    end_within(grace_after_error);
 }
 
 /// A node that has announced its end may take any time over the destructors of its globals, and node 0 over `--stats`.

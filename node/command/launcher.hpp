@@ -1,6 +1,8 @@
 // Runs the nodes of a program as processes of this host.
 #pragma once
 
+#include <chrono>
+
 #include "node/command/process.hpp"
 
 namespace mosaic::detail::command {
@@ -9,6 +11,7 @@ struct LaunchPlan {
     int nodes = 1;
     /// A cluster that has formed runs for as long as node 0 does.
     bool survives_loss = false;
+    std::chrono::nanoseconds node_timeout{};
     /// Each node gets a loopback port for `mosaic inspect` and `mosaic top`.
     bool is_inspectable = false;
 };

@@ -9,6 +9,7 @@
 #include "node/command/launcher.hpp"
 #include "node/observer/inspect.hpp"
 #include "node/observer/top.hpp"
+#include "node/settings/inheritance.hpp"
 #include "node/settings/shell_quote.hpp"
 #include "node/settings/values.hpp"
 
@@ -119,6 +120,7 @@ int perform(const std::string& command, const Request& request) {
         return launch_binary(binary, request, std::move(environment),
                              {.nodes = settings.simulate ? 1 : settings.nodes,
                               .survives_loss = settings.survives_loss,
+                              .node_timeout = settings.node_timeout,
                               .is_inspectable = !settings.simulate && !settings.refuses_inspection});
     }
     case Action::show_layout:
@@ -144,6 +146,7 @@ int main(int argc, char** argv) {
     using namespace mosaic::detail;
     try {
         command::occupy_standard_descriptors();
+        drop_inherited_variables();
         // Were it left ignored by the parent, the statuses of child processes would be lost.
         std::signal(SIGCHLD, SIG_DFL);
         const std::vector<std::string> words(argv + std::min(argc, 1), argv + argc);

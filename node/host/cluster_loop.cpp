@@ -3,9 +3,11 @@
 #include <sched.h>
 
 #include <algorithm>
+#include <cstdint>
 #include <string>
 #include <utility>
 
+#include "node/host/cpu_quota.hpp"
 #include "node/host/descriptor.hpp"
 #include "node/host/secret_file.hpp"
 #include "node/mesh/addresses.hpp"
@@ -66,7 +68,7 @@ ClusterLoop::ClusterLoop(Node& node, const Settings& settings, std::span<const c
 ClusterLoop::ClusterLoop(Node& node, const Settings& settings, AbruptEnd abrupt_end, const Invitation& invitation)
     : node_(node),
       abrupt_end_(std::move(abrupt_end)),
-      cores_(usable_cores(settings)),
+      cores_(std::min(usable_cores(settings), cores_in_quota().value_or(SIZE_MAX))),
       tls_(settings.tls, settings.certificates, invitation.secret),
       transport_(listening_place(settings, invitation.coordinator),
                  settings.node == 0 ? settings.listener_descriptor : std::nullopt, tls_, settings.shares_memory),

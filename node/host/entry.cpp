@@ -11,9 +11,12 @@
 #include <mosaic/error.hpp>
 #include <mosaic/process.hpp>
 
+#include "node/host/last_words.hpp"
 #include "node/host/layout_report.hpp"
 #include "node/host/process_host.hpp"
 #include "node/host/simulated_run.hpp"
+#include "node/host/standard_streams.hpp"
+#include "node/settings/inheritance.hpp"
 
 namespace mosaic::detail {
 namespace {
@@ -29,11 +32,13 @@ const Settings& process_settings() {
     // A line leaves before any message that was sent after it, and survives a crash.
     static_cast<void>(std::setvbuf(stdout, nullptr, _IOLBF, 0));
     try {
+        drop_inherited_variables();
         const Settings& settings = process_settings();
+        mark_variables_as_own();
         if (settings.simulate && !settings.print_layout) {
             std::_Exit(simulate_seeds(linked_program(), settings, {prepare_process, argc, argv, environment}));
         }
-        if (!settings.print_layout) return;
+        if (!settings.print_layout) return guard_exit_against_readers();
     } catch (const UsageError& error) {
         print_error(error.what());
         std::_Exit(status_usage);
@@ -54,6 +59,7 @@ int fail_to_start(const std::exception& cause, int status) {
 int run_program(const Program& program, int argc, char** argv) {
     // Static, so that a leak checker still finds it at the end.
     static ProcessHost* host = nullptr;
+    prepare_last_words(process_settings().node);
     try {
         const std::span<const char* const> words(argv, static_cast<std::size_t>(argc));
         host = new ProcessHost(program, process_settings(), words.subspan(words.empty() ? 0 : 1));
@@ -65,7 +71,7 @@ int run_program(const Program& program, int argc, char** argv) {
     try {
         return host->run();
     } catch (const std::bad_alloc&) {
-        end_out_of_memory(process_settings());
+        end_out_of_memory(process_settings().node);
     }
 }
 
@@ -73,7 +79,7 @@ void print_line(fmt::string_view format, fmt::format_args arguments) {
     fmt::memory_buffer line;
     fmt::vformat_to(std::back_inserter(line), format, arguments);
     line.push_back('\n');
-    static_cast<void>(std::fwrite(line.data(), 1, line.size(), stdout));
+    write_output({line.data(), line.size()});
 }
 
 }  // namespace mosaic::detail

@@ -1,5 +1,6 @@
 #include "node/host/metrics.hpp"
 
+#include <prometheus/metric_family.h>
 #include <prometheus/text_serializer.h>
 
 #include <array>
@@ -49,9 +50,9 @@ std::vector<Family> plain_families() {
         {"mosaic_messages_dropped_total", counter, "Messages for a failed actor, a lost node or a stream that was never connected.",
          {{Stat::messages_dropped}}},
         {"mosaic_queue_depth", gauge, "Messages that wait on this node.", {{Stat::queue_depth}}},
-        {"mosaic_backpressure_mutes_total", counter, "Times that an actor was held up for sending to a congested actor or link.",
+        {"mosaic_backpressure_mutes_total", counter, "Times that an actor was held up because too many of its messages were waiting.",
          {{Stat::actors_muted}}},
-        {"mosaic_backpressure_limits_raised_total", counter, "Times that a congested actor or link was stuck, and was allowed more.",
+        {"mosaic_backpressure_limits_raised_total", counter, "Times that the messages of such an actor were stuck, and it was allowed more.",
          {{Stat::limits_raised}}},
         {"mosaic_weight_exported_total", counter, "Weight given out for this node's objects.",
          {{Stat::weight_exported}}},
@@ -207,12 +208,8 @@ std::string format_metrics(const Program& program, std::span<const std::optional
     return prometheus::TextSerializer().Serialize(collect(program, known));
 }
 
-std::vector<MetricFamily> metrics_of(const Program& program, NodeId node, const StatSnapshot& figures) {
-    return collect(program, std::array{NodeFigures{node, &figures}});
-}
-
 std::string format_metrics(const Program& program, NodeId node, const StatSnapshot& figures) {
-    return prometheus::TextSerializer().Serialize(metrics_of(program, node, figures));
+    return prometheus::TextSerializer().Serialize(collect(program, std::array{NodeFigures{node, &figures}}));
 }
 
 }  // namespace mosaic::detail

@@ -1,11 +1,8 @@
 #pragma once
 
-#include <prometheus/metric_family.h>
-
 #include <optional>
 #include <span>
 #include <string>
-#include <vector>
 
 #include <mosaic/detail/name.hpp>
 #include <mosaic/detail/program.hpp>
@@ -18,7 +15,5 @@ namespace mosaic::detail {
 std::string format_metrics(const Program& program, std::span<const std::optional<StatSnapshot>> nodes);
 /// The same for one node.
 std::string format_metrics(const Program& program, NodeId node, const StatSnapshot& figures);
-
-std::vector<prometheus::MetricFamily> metrics_of(const Program& program, NodeId node, const StatSnapshot& figures);
 
 }  // namespace mosaic::detail

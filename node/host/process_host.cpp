@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <cerrno>
+#include <charconv>
 #include <cstdlib>
 #include <ctime>
 #include <iostream>
@@ -12,8 +13,24 @@
 #include <vector>
 
 #include "node/host/allocation_count.hpp"
+#include "node/host/last_words.hpp"
+#include "node/host/standard_streams.hpp"
 
 namespace mosaic::detail {
+
+namespace {
+
+/// `mosaic run` hands its nodes the secret in this way.
+std::optional<int> descriptor_named_by(std::string_view path) {
+    for (const std::string_view folder : {"/proc/self/fd/", "/dev/fd/"}) {
+        int number = 0;
+        if (path.starts_with(folder)) std::from_chars(path.data() + folder.size(), path.data() + path.size(), number);
+        if (number > STDERR_FILENO) return number;
+    }
+    return std::nullopt;
+}
+
+}  // namespace
 
 NodeOptions options_from(const Settings& settings) {
     NodeOptions options{.id = static_cast<NodeId>(settings.node),
@@ -34,27 +51,21 @@ void announce(const Settings& settings, Announcement announcement) {
     while (write(*settings.launcher_descriptor, &announcement, 1) < 0 && errno == EINTR) continue;
 }
 
-void end_out_of_memory(const Settings& settings) noexcept {
-    static_cast<void>(std::fprintf(stderr, "mosaic: node %d is out of memory\n", settings.node));
-    std::_Exit(status_failure);
-}
-
 ProcessHost::ProcessHost(const Program& program, Settings settings, std::span<const char* const> arguments)
     : settings_(std::move(settings)), arguments_(arguments), node_(program, options_from(settings_), *this) {
     keep_freed_memory();
+    const auto format_figures = [this] { return format_metrics(node_.program, node_.options.id, current_figures()); };
     if (settings_.launcher_descriptor) close_on_exec(*settings_.launcher_descriptor);
+    if (const std::optional<int> secret = descriptor_named_by(settings_.secret_file)) close_on_exec(*secret);
     if (settings_.stats_file && settings_.node == 0) stats_file_.emplace(*settings_.stats_file);
     // Before any other socket can have the number of one that was not inherited.
-    if (InspectionServer::is_wanted(settings_)) {
-        inspection_.emplace(settings_, node_, errands_,
-                            [this] { return format_metrics(node_.program, node_.options.id, current_figures()); });
-    }
+    if (InspectionServer::is_wanted(settings_)) inspection_.emplace(settings_, node_, errands_, format_figures);
     if (settings_.nodes > 1)
         cluster_.emplace(node_, settings_, arguments, [this](int status) { end_abruptly(status); });
     if (settings_.nodes == 1) sleep_.emplace();
     if (settings_.metrics_port) {
         const auto port = static_cast<std::uint16_t>(*settings_.metrics_port + settings_.node);
-        metrics_.emplace(settings_.metrics_host, port, program, node_.options.id, [this] { return current_figures(); });
+        metrics_.emplace(Endpoint{settings_.metrics_host, port}, format_figures);
     }
 }
 
@@ -76,7 +87,7 @@ void ProcessHost::attend() {
 
 void ProcessHost::hurry_output() noexcept try { cluster_->hurry_output(); } catch (const std::bad_alloc&) {
     // A batch is half sent, so the method must not get to handle this.
-    end_out_of_memory(settings_);
+    end_out_of_memory(settings_.node);
 }
 
 int ProcessHost::run() {
@@ -105,6 +116,7 @@ int ProcessHost::run_alone() {
 }
 
 int ProcessHost::conclude(int status) {
+    if (!check_output() && status == 0) status = status_failure;
     if (stats_file_) {
         status = stats_file_->write(
             node_.program, cluster_ ? cluster_->reports() : std::vector{std::optional(node_.snapshot())}, status);
@@ -122,10 +134,7 @@ void ProcessHost::exit(int status) {
 }
 
 void ProcessHost::end_abruptly(int status) {
-    status = conclude(status);
-    // Flushing every stream would wait for a method that is blocked reading one. This flushes without locks.
-    fcloseall();
-    std::_Exit(status);
+    flush_and_exit(conclude(status));
 }
 
 Duration ProcessHost::cpu_time() {
@@ -135,6 +144,8 @@ Duration ProcessHost::cpu_time() {
 }
 
 std::size_t ProcessHost::outside_bytes() { return allocated_bytes(); }
+
+std::size_t ProcessHost::foreign_bytes() { return malloc_probe_.read(allocated_bytes(), node_.pages.bytes_in_use()); }
 
 void ProcessHost::trim_outside_memory() { malloc_trim(0); }
 

@@ -11,6 +11,7 @@
 #include "node/host/metrics.hpp"
 #include "node/host/metrics_server.hpp"
 #include "node/host/print_error.hpp"
+#include "node/host/resource_probes.hpp"
 #include "node/host/stats_file.hpp"
 #include "node/settings/settings.hpp"
 #include "runtime/node.hpp"
@@ -21,8 +22,6 @@ NodeOptions options_from(const Settings& settings);
 
 /// Tells the launcher, if there is one.
 void announce(const Settings& settings, Announcement announcement);
-
-[[noreturn]] void end_out_of_memory(const Settings& settings) noexcept;
 
 /// Hosts the one node of a real process. It is never destroyed: globals may hold IDs into its heap to the very end.
 class ProcessHost final : public Host {
@@ -36,6 +35,8 @@ public:
     Instant now() override { return std::chrono::steady_clock::now(); }
     Duration cpu_time() override;
     std::size_t outside_bytes() override;
+    std::size_t foreign_bytes() override;
+    double descriptors_used() override { return sample_descriptors(); }
     void trim_outside_memory() override;
     void report(std::string_view text) override { print_error(text); }
     void attend() override;
@@ -49,13 +50,14 @@ private:
     /// These two are for any thread.
     void wake();
     StatSnapshot current_figures();
-    /// Returns the status, which is a failure if the metrics cannot be written.
+    /// Returns the status, which is a failure if the output or the metrics cannot be written.
     int conclude(int status);
     [[noreturn]] void end_abruptly(int status);
 
     Settings settings_;
     std::span<const char* const> arguments_;
     Node node_;
+    MallocProbe malloc_probe_;
     Alarm alarm_{node_.interrupted};
     std::optional<StatsFile> stats_file_;
     /// Exactly one of these two is there.

@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <cstring>
 #include <memory>
 #include <stdexcept>
 #include <system_error>
@@ -61,8 +62,23 @@ Descriptor connect_to(const Endpoint& endpoint, Instant deadline) {
         int error = 0;
         socklen_t length = sizeof error;
         getsockopt(socket, SOL_SOCKET, SO_ERROR, &error, &length);
-        return error;
+        return error == 0 && drop_if_connected_to_itself(socket) ? ECONNREFUSED : error;
     });
+}
+
+bool drop_if_connected_to_itself(int socket) {
+    sockaddr_storage own{};
+    sockaddr_storage other{};
+    socklen_t own_length = sizeof own;
+    socklen_t other_length = sizeof other;
+    if (getsockname(socket, reinterpret_cast<sockaddr*>(&own), &own_length) != 0 ||
+        getpeername(socket, reinterpret_cast<sockaddr*>(&other), &other_length) != 0 ||
+        std::memcmp(&own, &other, own_length) != 0) {
+        return false;
+    }
+    const linger at_once{.l_onoff = 1, .l_linger = 0};
+    setsockopt(socket, SOL_SOCKET, SO_LINGER, &at_once, sizeof at_once);
+    return true;
 }
 
 bool wait_for_descriptor(int descriptor, short events, Instant deadline) {

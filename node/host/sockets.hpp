@@ -17,6 +17,10 @@ std::uint16_t port_of(const Descriptor& listener);
 
 Descriptor connect_to(const Endpoint& endpoint, Instant deadline);
 
+/// A dial to a port of this host on which nothing listens may be given that very port, and so reach itself. If this
+/// one has, closing it will free the port at once.
+bool drop_if_connected_to_itself(int socket);
+
 /// Whether `poll`'s `events`, an error or the end came before the deadline. It looks once even if that has passed.
 bool wait_for_descriptor(int descriptor, short events, Instant deadline);
 

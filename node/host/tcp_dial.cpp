@@ -2,10 +2,13 @@
 
 #include <fmt/core.h>
 
+#include <asio/post.hpp>
+#include <cerrno>
 #include <utility>
 
+#include "node/host/name_lookup.hpp"
+#include "node/host/sockets.hpp"
 #include "node/mesh/addresses.hpp"
-#include "runtime/background_thread.hpp"
 
 namespace mosaic::detail {
 namespace {
@@ -24,46 +27,54 @@ TcpDial::TcpDial(const asio::any_io_executor& executor, std::string host, std::u
 
 void TcpDial::start() {
     if (is_address(host_)) {
-        return try_each(tcp::resolver::results_type::create({asio::ip::make_address(host_), port_}, host_, ""));
+        endpoints_.emplace_back(asio::ip::make_address(host_), port_);
+        return try_next();
     }
-    const auto resolver = std::make_shared<tcp::resolver>(socket_.get_executor());
-    const auto on_resolved = [self = shared_from_this(), resolver](std::error_code error,
-                                                                   const tcp::resolver::results_type& endpoints) {
+    look_up(socket_.get_executor(), host_, port_, [self = shared_from_this()](Lookup lookup) {
         if (!self->done_) return;
-        if (!error) return self->try_each(endpoints);
-        self->finish(Failure{fmt::format("cannot resolve '{}': {}", self->host_, error.message())});
-    };
-    // Asio starts its thread here.
-    const SignalsBlocked blocked;
-    resolver->async_resolve(host_, std::to_string(port_), tcp::resolver::numeric_service, on_resolved);
+        self->endpoints_ = std::move(lookup.endpoints);
+        if (!self->endpoints_.empty()) return self->try_next();
+        self->finish(Failure{fmt::format("cannot resolve '{}': {}", self->host_, lookup.failure)});
+    });
 }
 
-void TcpDial::try_each(const tcp::resolver::results_type& endpoints) {
-    // The iterator shares in owning the results, of which there is at least one.
-    next_ = endpoints.begin();
-    try_next();
-}
-
+// NOLINTBEGIN(misc-no-recursion): each call returns before its handler runs.
 void TcpDial::try_next() {
-    const tcp::endpoint endpoint = *next_++;
-    const bool is_last = next_ == decltype(next_){};
+    const tcp::endpoint endpoint = endpoints_[tried_++];
     socket_ = tcp::socket(socket_.get_executor());
-    patience_.expires_after(is_last ? time_for_the_last_address : time_for_an_address);
-    patience_.async_wait([self = shared_from_this(), attempt = next_](std::error_code cancelled) {
+    const auto on_connected = [self = shared_from_this()](std::error_code error) { self->on_connected(error); };
+    // Asio's own would be inherited by a process that a method starts.
+    Descriptor opened(::socket(endpoint.protocol().family(), SOCK_STREAM | SOCK_CLOEXEC, 0));
+    std::error_code error(opened ? 0 : errno, asio::error::get_system_category());
+    if (opened) static_cast<void>(socket_.assign(endpoint.protocol(), opened.number(), error));
+    if (error) return asio::post(socket_.get_executor(), [on_connected, error] { on_connected(error); });
+    opened.release();
+
+    patience_.expires_after(tried_ == endpoints_.size() ? time_for_the_last_address : time_for_an_address);
+    patience_.async_wait([self = shared_from_this(), attempt = tried_](std::error_code cancelled) {
         // It may have expired just as its own attempt ended.
-        if (!cancelled && attempt == self->next_) self->socket_ = tcp::socket(self->socket_.get_executor());
+        if (!cancelled && attempt == self->tried_) self->socket_ = tcp::socket(self->socket_.get_executor());
     });
-    socket_.async_connect(endpoint, [self = shared_from_this(), is_last](std::error_code error) {
-        if (!self->done_) return;
-        const bool timed_out = error ? error == asio::error::operation_aborted : !self->socket_.is_open();
-        if (!error && !timed_out) return self->finish(std::move(self->socket_));
-        self->has_met_silence_ = self->has_met_silence_ || timed_out;
-        if (!is_last) return self->try_next();
-        self->finish(Failure{fmt::format("cannot connect to {} port {}: {}", self->host_, self->port_,
-                                         timed_out ? "no answer" : error.message()),
-                             !self->has_met_silence_});
-    });
+    socket_.async_connect(endpoint, on_connected);
 }
+
+void TcpDial::on_connected(std::error_code error) {
+    if (!done_) return;
+    const bool timed_out = error ? error == asio::error::operation_aborted : !socket_.is_open();
+    if (!error && !timed_out) {
+        if (!drop_if_connected_to_itself(socket_.native_handle())) return finish(std::move(socket_));
+        error = asio::error::connection_refused;
+    }
+    // A family that this host does not have says nothing either way.
+    const bool is_unusable = error == asio::error::address_family_not_supported ||
+                             error.value() == EADDRNOTAVAIL || error == asio::error::network_unreachable;
+    was_refused_ = was_refused_ || error == asio::error::connection_refused;
+    is_in_doubt_ = is_in_doubt_ || (error != asio::error::connection_refused && !is_unusable);
+    if (tried_ < endpoints_.size()) return try_next();
+    finish(Failure{fmt::format("cannot connect to {} port {}: {}", host_, port_, timed_out ? "no answer" : error.message()),
+                   was_refused_ && !is_in_doubt_});
+}
+// NOLINTEND(misc-no-recursion)
 
 void TcpDial::finish(Outcome outcome) {
     const std::function<void(Outcome)> done = std::exchange(done_, nullptr);

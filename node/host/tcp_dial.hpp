@@ -7,6 +7,7 @@
 #include <memory>
 #include <string>
 #include <variant>
+#include <vector>
 
 namespace mosaic::detail {
 
@@ -15,7 +16,7 @@ class TcpDial : public std::enable_shared_from_this<TcpDial> {
 public:
     struct Failure {
         std::string reason;
-        /// Whether all its addresses said so. A name often appears some time after its host, as a pod's does.
+        /// Whether the host itself said that nothing listens. A name, a route or a descriptor may yet turn up.
         bool is_certain = false;
     };
     using Outcome = std::variant<asio::ip::tcp::socket, Failure>;
@@ -29,8 +30,8 @@ public:
     void cancel();
 
 private:
-    void try_each(const asio::ip::tcp::resolver::results_type& endpoints);
     void try_next();
+    void on_connected(std::error_code error);
     void finish(Outcome outcome);
 
     std::string host_;
@@ -39,8 +40,10 @@ private:
     std::function<void(Outcome)> done_;
     asio::ip::tcp::socket socket_;
     asio::steady_timer patience_;
-    asio::ip::tcp::resolver::results_type::const_iterator next_;
-    bool has_met_silence_ = false;
+    std::vector<asio::ip::tcp::endpoint> endpoints_;
+    std::size_t tried_ = 0;
+    bool was_refused_ = false;
+    bool is_in_doubt_ = false;
 };
 
 }  // namespace mosaic::detail

@@ -1,6 +1,7 @@
 #include "node/host/tcp_transport.hpp"
 
 #include <fmt/core.h>
+#include <poll.h>
 #include <sys/random.h>
 #include <sys/socket.h>
 
@@ -9,11 +10,14 @@
 #include <asio/ip/v6_only.hpp>
 #include <asio/post.hpp>
 #include <asio/steady_timer.hpp>
+#include <cerrno>
 #include <stdexcept>
 #include <system_error>
 #include <utility>
 
 #include "node/host/descriptor.hpp"
+#include "node/host/print_error.hpp"
+#include "node/host/sockets.hpp"
 #include "node/host/tcp_wire.hpp"
 
 namespace mosaic::detail {
@@ -59,6 +63,7 @@ struct TcpTransport::Sockets {
     tcp::acceptor acceptor{io};
     asio::steady_timer retry{io};
     std::uint16_t port = 0;
+    bool has_reported_shortage = false;
 };
 
 TcpTransport::TcpTransport(const Place& place, std::optional<int> listener, TlsContext& tls, bool shares_memory)
@@ -77,24 +82,41 @@ TcpTransport::TcpTransport(const Place& place, std::optional<int> listener, TlsC
                                              error.code().message()));
     }
     close_on_exec(acceptor.native_handle());
-    accept_next();
+    acceptor.non_blocking(true);
+    // Not yet, as there are no `events` to tell.
+    asio::post(sockets_->io, [this] { accept_next(); });
 }
 
 TcpTransport::~TcpTransport() = default;
 
+// NOLINTBEGIN(misc-no-recursion): each call returns before its handler runs.
 void TcpTransport::accept_next() {
-    sockets_->acceptor.async_accept([this](std::error_code error, tcp::socket socket) {
-        if (error) {
-            // Most likely out of descriptors, which trying again at once would not cure.
-            sockets_->retry.expires_after(accept_retry);
-            return sockets_->retry.async_wait([this](std::error_code) { accept_next(); });
+    tcp::acceptor& acceptor = sockets_->acceptor;
+    // Asio's own accept would leave a moment in which a process that a method starts inherits the link.
+    Descriptor accepted(::accept4(acceptor.native_handle(), nullptr, nullptr, SOCK_CLOEXEC));
+    std::error_code error(accepted ? 0 : errno, std::system_category());
+    const auto again = [this](std::error_code /*error*/ = {}) { accept_next(); };
+    if (error.value() == EAGAIN) return acceptor.async_wait(tcp::acceptor::wait_read, again);
+    tcp::socket socket(sockets_->io);
+    if (accepted) static_cast<void>(socket.assign(protocol_of(accepted.number()), accepted.number(), error));
+    if (error) {
+        const bool is_shortage = error.value() == EMFILE || error.value() == ENFILE || error.value() == ENOMEM;
+        // Without descriptors, the call fails even if nobody is waiting.
+        if (!wait_for_descriptor(acceptor.native_handle(), POLLIN, {})) return acceptor.async_wait(tcp::acceptor::wait_read, again);
+        if (is_shortage && !std::exchange(sockets_->has_reported_shortage, true)) {
+            print_error(fmt::format("cannot accept a link on port {}: {}", sockets_->port, error.message()));
         }
-        const auto wire = std::make_shared<TcpWire>(*events, sockets_->commons, std::move(socket));
-        events->on_accepted(wire);
-        wire->accept();
-        accept_next();
-    });
+        sockets_->retry.expires_after(accept_retry);
+        return sockets_->retry.async_wait(again);
+    }
+    accepted.release();
+    sockets_->has_reported_shortage = false;
+    const auto wire = std::make_shared<TcpWire>(*events, sockets_->commons, std::move(socket));
+    events->on_accepted(wire);
+    wire->accept();
+    asio::post(sockets_->io, again);
 }
+// NOLINTEND(misc-no-recursion)
 
 std::shared_ptr<Wire> TcpTransport::dial(const Place& place) {
     auto wire = std::make_shared<TcpWire>(*events, sockets_->commons, tcp::socket(sockets_->io));

@@ -4,12 +4,15 @@
 #include <openssl/err.h>
 #include <openssl/hmac.h>
 #include <openssl/ssl.h>
+#include <sys/stat.h>
 
 #include <array>
 #include <stdexcept>
 #include <string_view>
 #include <system_error>
 #include <utility>
+
+#include "node/host/print_error.hpp"
 
 namespace mosaic::detail {
 namespace {
@@ -28,6 +31,30 @@ const unsigned char* unsigned_data(std::string_view text) {
 void check_loaded(int result, std::string_view flag, const std::string& path) {
     if (result == 1) return;
     throw UsageError(fmt::format("{}: cannot use '{}': {}", flag, path, openssl_reason(ERR_peek_error())));
+}
+
+void load(SSL_CTX* context, const CertificateFiles& files) {
+    // An authority that is named is trusted, though another may have signed it.
+    X509_VERIFY_PARAM_set_flags(SSL_CTX_get0_param(context), X509_V_FLAG_PARTIAL_CHAIN);
+    // OpenSSL would ask the terminal for the passphrase of an encrypted key.
+    SSL_CTX_set_default_passwd_cb(context, [](char*, int, int, void*) { return -1; });
+    // The key comes last, so that it is checked against the certificate.
+    check_loaded(SSL_CTX_load_verify_file(context, files.authority.c_str()), "--tls-ca", files.authority);
+    check_loaded(SSL_CTX_use_certificate_chain_file(context, files.certificate.c_str()), "--tls-certificate",
+                 files.certificate);
+    check_loaded(SSL_CTX_use_PrivateKey_file(context, files.key.c_str(), SSL_FILETYPE_PEM), "--tls-key", files.key);
+    check_loaded(SSL_CTX_check_private_key(context), "--tls-key", files.key);
+}
+
+/// Changes when any of the files is written or replaced.
+std::string stamp_of(const CertificateFiles& files) {
+    std::string stamp;
+    for (const std::string* const path : {&files.authority, &files.certificate, &files.key}) {
+        struct stat status {};
+        static_cast<void>(::stat(path->c_str(), &status));
+        stamp += fmt::format("{} {} {} {} ", status.st_ino, status.st_size, status.st_ctim.tv_sec, status.st_ctim.tv_nsec);
+    }
+    return stamp;
 }
 
 }  // namespace
@@ -75,10 +102,12 @@ struct TlsContext::SharedKey {
 };
 
 TlsContext::TlsContext(TlsMode mode, const CertificateFiles& files, std::string secret)
-    : mode_(mode), uses_certificates_(files.are_given()), secret_(std::move(secret)), native_(nullptr, SSL_CTX_free) {
+    : mode_(mode), uses_certificates_(files.are_given()), files_(files), secret_(std::move(secret)) {
     // A method may call `std::exit` while another thread is inside OpenSSL, whose first call decides this.
     OPENSSL_init_crypto(OPENSSL_INIT_NO_ATEXIT, nullptr);
-    if (uses_certificates_) load(files);
+    if (!uses_certificates_) return;
+    loaded_stamp_ = stamp_of(files_);
+    native_ = make_native();
 }
 
 TlsContext::~TlsContext() = default;
@@ -88,12 +117,29 @@ bool TlsContext::is_required(bool on_loopback) const noexcept {
     return uses_certificates_ || mode_ == TlsMode::always || (mode_ == TlsMode::automatic && !on_loopback);
 }
 
-SSL_CTX* TlsContext::native() {
+SSL* TlsContext::new_connection() {
     const std::scoped_lock lock(making_);
-    if (native_) return native_.get();
+    if (!native_) native_ = make_native();
+    if (uses_certificates_) reload_if_renewed();
+    return SSL_new(native_.get());
+}
+
+void TlsContext::reload_if_renewed() {
+    std::string stamp = stamp_of(files_);
+    if (stamp == loaded_stamp_) return;
+    try {
+        native_ = make_native();
+        loaded_stamp_ = std::move(stamp);
+    } catch (const UsageError& error) {
+        // The files may be half replaced, and the old certificate still good.
+        if (std::exchange(refused_stamp_, stamp) != stamp) print_error(fmt::format("{}; the earlier files stay in use", error.what()));
+    }
+}
+
+TlsContext::Native TlsContext::make_native() {
     ERR_clear_error();
-    native_.reset(SSL_CTX_new(TLS_method()));
-    SSL_CTX* const context = native_.get();
+    Native native(SSL_CTX_new(TLS_method()), SSL_CTX_free);
+    SSL_CTX* const context = native.get();
     if (context == nullptr || SSL_CTX_set_min_proto_version(context, TLS1_3_VERSION) != 1 ||
         SSL_CTX_set_ciphersuites(context, suite_name) != 1) {
         throw std::runtime_error("OpenSSL cannot set up TLS 1.3: " + openssl_reason(ERR_peek_error()));
@@ -105,26 +151,16 @@ SSL_CTX* TlsContext::native() {
     SSL_CTX_set_session_cache_mode(context, SSL_SESS_CACHE_OFF);
     // The system's authorities are never loaded. So a node that has only the secret trusts no certificate at all.
     SSL_CTX_set_verify(context, SSL_VERIFY_PEER | SSL_VERIFY_FAIL_IF_NO_PEER_CERT, nullptr);
-    if (!uses_certificates_) {
+    if (uses_certificates_) {
+        load(context, files_);
+    } else {
         SSL_CTX_set_app_data(context, this);
         // OpenSSL treats the key as a session to resume, which a verifying context does only if both bear its name.
         SSL_CTX_set_session_id_context(context, unsigned_data(key_identity), key_identity.size());
         SSL_CTX_set_psk_use_session_callback(context, SharedKey::offer);
         SSL_CTX_set_psk_find_session_callback(context, SharedKey::find);
     }
-    return context;
-}
-
-void TlsContext::load(const CertificateFiles& files) {
-    SSL_CTX* const context = native();
-    // OpenSSL would ask the terminal for the passphrase of an encrypted key.
-    SSL_CTX_set_default_passwd_cb(context, [](char*, int, int, void*) { return -1; });
-    // The key comes last, so that it is checked against the certificate.
-    check_loaded(SSL_CTX_load_verify_file(context, files.authority.c_str()), "--tls-ca", files.authority);
-    check_loaded(SSL_CTX_use_certificate_chain_file(context, files.certificate.c_str()), "--tls-certificate",
-                 files.certificate);
-    check_loaded(SSL_CTX_use_PrivateKey_file(context, files.key.c_str(), SSL_FILETYPE_PEM), "--tls-key", files.key);
-    check_loaded(SSL_CTX_check_private_key(context), "--tls-key", files.key);
+    return native;
 }
 
 }  // namespace mosaic::detail

@@ -24,21 +24,27 @@ public:
     [[nodiscard]] bool is_required(bool on_loopback) const noexcept;
     [[nodiscard]] bool uses_certificates() const noexcept { return uses_certificates_; }
 
-    /// Made on first use, as setting up OpenSSL takes milliseconds that a cluster on loopback need not spend. Any
-    /// thread may call it.
-    SSL_CTX* native();
+    /// The caller owns it. With certificates, it uses the files as they are now. Any thread may call this.
+    SSL* new_connection();
 
 private:
     /// OpenSSL's callbacks for an external pre-shared key.
     struct SharedKey;
 
-    void load(const CertificateFiles& files);
+    using Native = std::unique_ptr<SSL_CTX, void (*)(SSL_CTX*)>;
+
+    Native make_native();
+    void reload_if_renewed();
 
     TlsMode mode_;
     bool uses_certificates_;
+    CertificateFiles files_;
     std::string secret_;
     std::mutex making_;
-    std::unique_ptr<SSL_CTX, void (*)(SSL_CTX*)> native_;
+    /// With a secret it is made on first use, which takes milliseconds that a cluster on loopback need not spend.
+    Native native_{nullptr, nullptr};
+    std::string loaded_stamp_;
+    std::string refused_stamp_;
 };
 
 /// The words for one of OpenSSL's error codes.

@@ -49,7 +49,7 @@ std::string explain_with_certificates(unsigned long error, long verification) {
 }  // namespace
 
 TlsSession::TlsSession(TlsContext& context, bool is_dialer)
-    : uses_certificates_(context.uses_certificates()), connection_(SSL_new(context.native()), SSL_free) {
+    : uses_certificates_(context.uses_certificates()), connection_(context.new_connection(), SSL_free) {
     SSL* const connection = connection_.get();
     if (connection == nullptr) throw std::bad_alloc();
     SSL_set_bio(connection, BIO_new(BIO_s_mem()), BIO_new(BIO_s_mem()));

@@ -12,6 +12,8 @@
 namespace mosaic::detail {
 namespace {
 
+constexpr const char* job_index_variable = "JOB_COMPLETION_INDEX";
+
 std::optional<Reading> read_number(const char* name, int least, int most = std::numeric_limits<int>::max()) {
     const std::string_view value = value_of(name);
     if (value.empty()) return std::nullopt;
@@ -88,6 +90,12 @@ constexpr auto engines = std::to_array<Engine>({
 
 std::string Reading::quoted() const { return std::string(variable) + "='" + std::to_string(number) + "'"; }
 
+std::vector<const char*> engine_variables() {
+    std::vector<const char*> names{job_index_variable};
+    for (const Engine& engine : engines) names.insert(names.end(), {engine.rank, engine.size});
+    return names;
+}
+
 std::optional<EnginePlace> read_engine_place() {
     for (const Engine& engine : engines) {
         const std::optional<Reading> size = read_number(engine.size, 1, max_nodes);
@@ -96,7 +104,7 @@ std::optional<EnginePlace> read_engine_place() {
         if (!rank) throw UsageError(size->quoted() + " needs " + engine.rank + ", this node's number");
         return EnginePlace{.rank = *rank, .size = size, .local_launch = engine.local_launch(size->number)};
     }
-    const std::optional<Reading> index = read_number("JOB_COMPLETION_INDEX", 0);
+    const std::optional<Reading> index = read_number(job_index_variable, 0);
     if (!index) return std::nullopt;
     return EnginePlace{.rank = *index, .size = std::nullopt, .local_launch = std::nullopt};
 }

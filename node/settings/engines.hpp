@@ -3,6 +3,7 @@
 
 #include <optional>
 #include <string>
+#include <vector>
 
 namespace mosaic::detail {
 
@@ -25,5 +26,8 @@ struct EnginePlace {
 
 /// From the innermost engine that started this process, if any did. Throws UsageError.
 std::optional<EnginePlace> read_engine_place();
+
+/// Those that give a process its rank and the size of its launch.
+std::vector<const char*> engine_variables();
 
 }  // namespace mosaic::detail

@@ -11,11 +11,13 @@ namespace {
 constexpr std::size_t max_candidates = 8;
 /// The run queue does not know its length, so that a send need not count. It is walked this far.
 constexpr std::size_t max_messages_counted = 32;
+/// An actor that is placed by load is mostly a job, and a message mostly less.
+constexpr std::size_t messages_per_actor = 4;
 
 }  // namespace
 
 std::uint64_t Placement::own_backlog() const noexcept {
-    return node_.nursery.size() + node_.queue.count_up_to(max_messages_counted);
+    return node_.nursery.size() + ((node_.queue.count_up_to(max_messages_counted) + messages_per_actor - 1) / messages_per_actor);
 }
 
 NodeId Placement::choose() {
@@ -26,7 +28,9 @@ NodeId Placement::choose() {
 
     // Staying is cheaper, so another node has to be better. The running method counts as work.
     NodeId best = here;
-    std::uint64_t least = own_backlog() + 1;
+    // What else a method queues here while it deals out jobs says nothing of how long those take.
+    own_load_ = std::min(own_load_, own_backlog());
+    std::uint64_t least = own_load_ + 1;
     for (std::size_t looked = 0; looked < std::min(others, max_candidates); ++looked) {
         const auto peer = static_cast<NodeId>((here + 1 + ((rotation_ + looked) % others)) % node_.options.nodes);
         const Estimate& estimate = estimates_[peer];
@@ -36,7 +40,7 @@ NodeId Placement::choose() {
         best = peer;
     }
     ++rotation_;
-    if (best != here) ++estimates_[best].sent;
+    ++(best != here ? estimates_[best].sent : own_load_);
     return best;
 }
 

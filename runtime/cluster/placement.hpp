@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <limits>
 #include <vector>
 
 #include "runtime/cluster/items.hpp"
@@ -24,6 +25,7 @@ public:
     void note_arrival(NodeId peer);
     /// To be called at each scheduler point.
     void report() {
+        own_load_ = std::numeric_limits<std::uint64_t>::max();
         if (!listeners_.empty()) report_to_listeners();
     }
 
@@ -54,6 +56,8 @@ private:
     /// The creators that have news coming.
     std::vector<NodeId> listeners_;
     std::size_t rotation_ = 0;
+    /// The least backlog since the last scheduler point, plus the actors placed here since.
+    std::uint64_t own_load_ = std::numeric_limits<std::uint64_t>::max();
 };
 
 }  // namespace mosaic::detail

@@ -20,6 +20,7 @@ constexpr std::size_t outside_trim_floor_bytes = std::size_t{8} << 20U;
 Collector::Collector(Node& node)
     : node_(node),
       now_(node.host.now()),
+      resources_(node.host, node.interrupted, node.program.classes),
       cycles_(node, now_),
       compactor_(node.options.slots == SlotPolicy::copy ? make_copier(node.slots, node.stats)
                                                         : make_generational_slider(node.slots, node.stats)),
@@ -46,7 +47,8 @@ bool Collector::step(bool methods_ran) {
     std::size_t heap = heap_bytes();
     if (heap > node_.options.heap_limit) heap = enforce_limit();
     node_.stats.set(Stat::heap_bytes, heap);
-    trace(heap - gap_bytes());
+    resources_.read_if_due(now_);
+    trace(resources_.weigh(heap - gap_bytes(), node_.pace.trace_floor_bytes));
     compact();
     trim();
     if (is_in_cluster_pass && now_ != start) [[unlikely]]
@@ -80,6 +82,10 @@ void Collector::note_change() noexcept {
 
 std::size_t Collector::heap_bytes() const {
     return node_.pages.bytes_in_use() + node_.slots.malloced_bytes() + node_.host.outside_bytes();
+}
+
+std::size_t Collector::held_bytes() const {
+    return resources_.weigh(heap_bytes() - gap_bytes(), node_.pace.trace_floor_bytes);
 }
 
 std::size_t Collector::gap_bytes() const { return node_.slots.gap_bytes() + node_.headers.gap_bytes(); }

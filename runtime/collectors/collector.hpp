@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "runtime/collectors/cycle_collector.hpp"
+#include "runtime/collectors/resource_gauge.hpp"
 #include "runtime/collectors/slots/compactor.hpp"
 #include "runtime/collectors/throttle.hpp"
 #include "runtime/host.hpp"
@@ -32,7 +33,8 @@ public:
     [[nodiscard]] bool is_resting() const noexcept { return throttle_.is_resting(); }
 
     /// The heap without the gaps between slots and between headers.
-    [[nodiscard]] std::size_t held_bytes() const { return heap_bytes() - gap_bytes(); }
+    [[nodiscard]] std::size_t held_bytes() const;
+    [[nodiscard]] ResourceGauge& resources() noexcept { return resources_; }
 
     [[nodiscard]] Instant next_deadline() const noexcept;
     [[nodiscard]] bool is_compacting() const noexcept { return compactor_->is_running(); }
@@ -59,6 +61,7 @@ private:
     Node& node_;
     /// The clock as last read. Each pause starts where the one before ended.
     Instant now_;
+    ResourceGauge resources_;
     CycleCollector cycles_;
     std::unique_ptr<Compactor> compactor_;
     Throttle throttle_;

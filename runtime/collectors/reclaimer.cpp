@@ -22,6 +22,8 @@ constexpr double halvings_per_tolerance = 16;
         return node_.teardown.note_release(header);
     if (header.awaits_reclaim) return;
     header.awaits_reclaim = true;
+    if (header.tracked) [[unlikely]]
+        node_.back_pressure.forget(header);
     dead_.push_back(&header);
 }
 
@@ -68,12 +70,9 @@ void Reclaimer::stop() noexcept {
 
 [[gnu::always_inline]] inline void Reclaimer::reclaim(Header& header, Budget& budget) {
     node_.tracer.note_death(header);
-    if (header.tracked) [[unlikely]] {
-        // One that is busy has a count of it for each thing that it has to do, so this one is only muted.
-        if (header.kind == Kind::busy) header.kind = Kind::actor;
-        node_.back_pressure.forget(header);
-    }
     switch (header.kind) {
+    // Each thing that a busy actor has to do holds a count of it, so this one was only muted.
+    case Kind::busy:
     case Kind::actor:
     case Kind::failed:
         if (header.slots != nullptr && node_.slots.shape(header).has_containers_of_ids) budget.look_at_clock_next();
@@ -101,7 +100,6 @@ void Reclaimer::stop() noexcept {
         node_.references.close_proxy(header);
         free_header(header);
         break;
-    case Kind::busy:
     case Kind::newborn:
     case Kind::vacant: invariant(false, "only a live header that no queue holds is reclaimed");
     }

@@ -52,11 +52,13 @@ void run_destructor(Node& node, Header& actor) noexcept {
     if (finalize == nullptr) return;
     // `self` is nil, or the destructor could bring its actor back to life.
     BlockPrefix::of(actor.slots).set_owner(nullptr);
+    node.finalizing = &class_of(node, actor);
     try {
         finalize(actor.slots);
     } catch (...) {
         node.fail(describe_exception(node, actor, "its destructor").report);
     }
+    node.finalizing = nullptr;
 }
 
 Failure describe_exception(const Node& node, const Header& actor, std::string_view place) {

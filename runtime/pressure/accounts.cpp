@@ -134,7 +134,8 @@ bool BackPressure::defers(Header& newborn) {
     return true;
 }
 
-void BackPressure::forget(Header& actor) noexcept {
+[[gnu::noinline]] void BackPressure::forget(Header& actor) noexcept {
+    actor.tracked = false;
     const auto entry = tracked_.find(&actor);
     const Tracked tracked = entry->second;
     tracked_.erase(entry);

@@ -35,6 +35,7 @@ void Activations::run_resumption(Core& core, Message& message) {
     Message& request = *activation.request;
     Header& actor = *request.target;
     node_.running = &actor;
+    node_.running_method = request.method;
     activation.frame.resume();
     Suspension& suspension = Suspension::of(actor.slots);
     if (!activation.frame.done()) {

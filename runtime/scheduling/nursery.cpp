@@ -143,6 +143,8 @@ void Nursery::take_turn(Core& core, Message& message) {
     newborn.kind = Kind::actor;
     newborn.slots = slots;
     node_.running = &newborn;
+    node_.running_method = constructor.method;
+    if (class_of(node_, newborn).may_own_resources) node_.collector.resources().note_birth();
     --size_;
     try {
         constructor.method->construct(slots, constructor);

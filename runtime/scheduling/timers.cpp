@@ -112,7 +112,8 @@ void Timers::purge(Instant now) {
 
 void Timers::deliver(TimedSend& send) {
     // Back-pressure charges the one who set the timer, if it is still there.
-    node_.running = send.sender.key != 0 ? node_.references.find_local({send.sender.key, send.sender.origin}) : nullptr;
+    Header* const sender = send.sender.key != 0 ? node_.references.find_local({send.sender.key, send.sender.origin}) : nullptr;
+    node_.running = sender != nullptr && sender->counter != 0 ? sender : nullptr;
     const object target = IdAccess::adopt(std::exchange(send.target, nullptr));
     const int priority = send.priority;
     --sends_;

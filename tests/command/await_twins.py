@@ -158,7 +158,7 @@ class Generator:
             Code(f"never(({a.body}))", "1"),
             # Even in plain C++, GCC 12 may destroy the name twice when something throws.
             fill("ROW(name, $).n", a, twin="int{$}"), fill("Row{name, $}.n", a, twin="int{$}"),
-            fill("std::vector<int>{7, $}.back()", a), fill("[n = $] { return n; }()", a),
+            fill("std::vector<int>{7, $}.back()", a), fill("+[n = $] { return n; }()", a),
             fill("counted(($))", a, lingers=a.lingers or not a.awaits), fill("Local($).get()", a, lingers=True),
         ])
 

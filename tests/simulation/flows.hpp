@@ -42,9 +42,7 @@ struct Flows {
     int most_blocks_waiting = 0;
     int blocks_taken = 0;
     int rounds_done = 0;
-    /// Before the producers start, and after.
-    std::chrono::nanoseconds longest_quiet_round{};
-    std::chrono::nanoseconds longest_round{};
+    bool is_bystander_working = false;
     std::chrono::nanoseconds stuck_for{};
 
     void note_made() { most_blocks_waiting = std::max(most_blocks_waiting, ++blocks_waiting); }

@@ -21,15 +21,33 @@ constexpr std::uint64_t seeds = 250;
 #endif
 constexpr std::size_t limit = 32'000;
 
-class QuietStage final : public detail::Stage {
-    void enter(detail::NodeId /*node*/) override {}
+/// Notes for how long at a stretch no node ran anything while the bystander had work left. Waiting in a queue is
+/// progress, and how long that takes differs widely between seeds.
+class WatchfulStage final : public detail::Stage {
+public:
+    const detail::Simulation* simulation = nullptr;
+    detail::Duration longest_standstill{};
+
+private:
+    void enter(detail::NodeId /*node*/) override {
+        std::uint64_t progress = 0;
+        for (const detail::Node* const node : simulation->nodes()) {
+            progress += node->scheduler.messages_run() + node->inbox.work_received() + node->transmitter.work_sent();
+        }
+        const detail::Instant now = simulation->timeline().now();
+        if (std::exchange(progress_, progress) != progress || !flows.is_bystander_working) progressed_at_ = now;
+        longest_standstill = std::max(longest_standstill, now - progressed_at_);
+    }
     void on_teardown(detail::Settlement /*settlement*/) override {}
     void report(std::string_view text) override { ADD_FAILURE() << text; }
     [[noreturn]] void exit(int /*status*/) override { std::abort(); }
+
+    std::uint64_t progress_ = 0;
+    detail::Instant progressed_at_{};
 };
 
 TEST(Pressure, BoundsProducersAndSparesOthers) {
-    for (std::uint64_t seed = 1; seed <= seeds; ++seed) {
+    for (std::uint64_t seed = 1; seed <= seeds && !HasFailure(); ++seed) {
         std::mt19937_64 random(seed);
         const auto below = [&](int bound) { return static_cast<int>(random() % static_cast<unsigned>(bound)); };
         const int nodes = 1 + below(4);
@@ -44,9 +62,10 @@ TEST(Pressure, BoundsProducersAndSparesOthers) {
         }
         SCOPED_TRACE(description);
 
-        QuietStage stage;
+        WatchfulStage stage;
         const detail::NodeOptions options{.nodes = static_cast<detail::NodeId>(nodes), .check_leaks = true, .backlog_limit = limit};
         detail::Simulation simulation(detail::linked_program(), {.seed = seed, .nodes = options, .arguments = {}}, stage);
+        stage.simulation = &simulation;
         flows.now = [&] { return simulation.timeline().now().time_since_epoch(); };
         ASSERT_EQ(simulation.run(), 0);
 
@@ -58,8 +77,8 @@ TEST(Pressure, BoundsProducersAndSparesOthers) {
         const auto blocks_per_allowance = static_cast<int>(limit / Flows::block_bytes);
         EXPECT_LE(flows.most_blocks_waiting, producers * allowances * blocks_per_allowance);
         EXPECT_EQ(flows.rounds_done, Flows::bystander_rounds);
-        // A bystander that was muted would wait for 250 ms. Some seeds have a network that is slow in itself.
-        EXPECT_LT(flows.longest_round / 1ms, std::max(200ms, std::chrono::ceil<std::chrono::milliseconds>(3 * flows.longest_quiet_round)) / 1ms);
+        // A bystander that was held up would wait for 250 ms. A link takes 50 ms at most.
+        EXPECT_LT(stage.longest_standstill / 1ms, 200);
     }
 }
 

@@ -43,8 +43,10 @@ public:
         try {
             const int status = simulation_.run();
             const bool is_audited = script_.check_leaks && !simulation_.had_late_loss();
+            // A loss can undo a deadlock that was reported while the program ran.
+            const bool is_settled = !simulation_.had_late_loss() && !(deadlock_reported_ && oracle_.has_losses());
             oracle_.on_end(is_audited ? std::optional(leak_reported_) : std::nullopt,
-                           simulation_.had_late_loss() ? std::nullopt : std::optional(deadlock_reported_));
+                           is_settled ? std::optional(deadlock_reported_) : std::nullopt);
             // What a lost node reported may not have reached node 0.
             const bool is_right = status == (anything_reported_ ? 1 : 0) || (status == 0 && oracle_.has_losses());
             if (!is_right) oracle_.fail("the status is " + std::to_string(status));

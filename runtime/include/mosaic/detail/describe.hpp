@@ -94,7 +94,9 @@ constexpr ClassInfo describe_class(const char* name, std::span<const SlotInfo> s
         for (const SlotInfo& slot : slots) moves_as_bytes = moves_as_bytes && slot.moves_as_bytes;
         if (moves_as_bytes) info.relocate = nullptr;
     }
+    for (const SlotInfo& slot : slots) info.may_own_resources = info.may_own_resources || slot.may_own_resources;
     if constexpr (!std::is_null_pointer_v<decltype(destructor)>) {
+        info.may_own_resources = true;
         info.finalize = [](void* block) { (static_cast<Slots*>(block)->*destructor)(); };
     }
     if constexpr (!std::is_trivially_destructible_v<Slots>) {

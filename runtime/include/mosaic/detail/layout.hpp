@@ -6,6 +6,7 @@
 
 #include <mosaic/detail/containers.hpp>
 #include <mosaic/detail/program.hpp>
+#include <mosaic/detail/wire.hpp>
 #include <mosaic/object.hpp>
 
 namespace mosaic::detail {
@@ -101,6 +102,7 @@ template <class T>
 constexpr SlotInfo describe_slot(const char* name, std::size_t offset) {
     SlotInfo slot{name, offset, sizeof(T), count_adjacent_ids<T>(), nullptr, any_part<IsAddress, T>()};
     slot.moves_as_bytes = std::is_trivially_copyable_v<T> || count_adjacent_ids<T>() != 0;
+    slot.may_own_resources = !std::is_trivially_destructible_v<T> && !is_sendable<std::remove_all_extents_t<T>>;
     if constexpr (holds_ids<T> && count_adjacent_ids<T>() == 0) {
         slot.visit_ids = [](void* value, const IdVisitor& visit) { visit_ids_in(*static_cast<T*>(value), visit); };
     }

@@ -45,6 +45,8 @@ struct SlotInfo {
     bool may_point_into_slots;
     /// Whether copying its bytes and forgetting the old ones moves it.
     bool moves_as_bytes = false;
+    /// Whether its destructor may free something other than memory from `new`.
+    bool may_own_resources = false;
 };
 
 struct ClassInfo {
@@ -64,6 +66,8 @@ struct ClassInfo {
     bool awaits = false;
     /// Its one-way `down(object, std::string)`, or null.
     const MethodInfo* down = nullptr;
+    /// Whether destroying one may close a descriptor or free memory from `malloc`.
+    bool may_own_resources = false;
 };
 
 /// What the runtime can do to the arguments of one list of parameter types.
