@@ -37,12 +37,15 @@ bool groups(const Tokens& tokens, TokenIndex before, TokenIndex at) {
 
 }  // namespace
 
-AwaitLifter::AwaitLifter(const Source& source, const Tokens& tokens, Diagnostics& diagnostics)
+AwaitLifter::AwaitLifter(const Source& source, const Tokens& tokens, const File& file, Diagnostics& diagnostics)
     : source_(source), tokens_(tokens), diagnostics_(diagnostics) {
     for (TokenIndex at = 0; at < tokens.size(); ++at) {
         if (is_await(tokens, at)) keywords_.push_back(at);
     }
     is_claimed_.resize(keywords_.size());
+    for (const Actor& actor : file.actors) {
+        for (const Handler& method : actor.methods) method_names_.insert(tokens[method.name].text);
+    }
 }
 
 std::size_t AwaitLifter::rank_of(TokenIndex at) const {
@@ -113,9 +116,16 @@ bool AwaitLifter::is_surely_too_deep(TokenRange expression) const {
     return false;
 }
 
+bool AwaitLifter::is_receiver_before_await(TokenIndex at) const {
+    const bool is_variable = tokens_[at].is_name() && !tokens_[at].is("self") && !tokens_.is_qualified(at) &&
+                             !tokens_[at - 1].is("new", "@");
+    return is_variable && starts_send(tokens_, at + 1) && method_names_.contains(tokens_[at + 3].text) &&
+           first_own_await(tokens_.inside(at + 4)) != no_token;
+}
+
 TokenIndex AwaitLifter::leave_unevaluated(TokenIndex keyword) {
-    const TokenRange operand{keyword + 1, tokens_[keyword + 1].is("(") ? tokens_.after(keyword + 1)
-                                                                       : end_of_await(tokens_, keyword)};
+    const TokenRange operand{
+        keyword + 1, tokens_[keyword + 1].is("(") ? tokens_.after(keyword + 1) : end_of_await(tokens_, keyword)};
     if (operand.end == no_token) return keyword + 1;
     if (!source_.is_expansion(tokens_[keyword].begin)) {
         refuse(operand, "'await' cannot be in an operand that is not evaluated");
@@ -208,6 +218,8 @@ void AwaitLifter::lift_terms(TokenRange range, Guard guard) {
                 lift_whole(Step::Kind::await, whole, guard);
                 next = whole.end;
             }
+        } else if (is_receiver_before_await(at)) {
+            steps_.push_back({Step::Kind::receiver, take_number(), {at, at + 1}, guard});
         } else if (tokens_[at].is("(") && tokens_[at + 1].is("{") && holds_statements(tokens_, at + 1)) {
             refuse({at, next}, "'await' cannot be in a statement expression, '({ ... })'; await before it");
         } else if (next > at + 1 && !holds_statements(tokens_, at)) {

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <string_view>
+#include <unordered_set>
 #include <utility>
 #include <vector>
 
@@ -16,7 +17,7 @@ public:
     /// What the commas of a list are.
     enum class Commas : std::uint8_t { operators, separators };
 
-    AwaitLifter(const Source& source, const Tokens& tokens, Diagnostics& diagnostics);
+    AwaitLifter(const Source& source, const Tokens& tokens, const File& file, Diagnostics& diagnostics);
 
     /// Whether there is an `await` anywhere in the range.
     [[nodiscard]] bool awaits(TokenRange range) const;
@@ -37,6 +38,8 @@ private:
     TokenRange claim(TokenIndex keyword);
     [[nodiscard]] bool is_surely_too_deep(TokenRange expression) const;
 
+    [[nodiscard]] bool is_receiver_before_await(TokenIndex at) const;
+
     void lift_list(TokenRange range, Guard guard, Commas commas);
     void lift_assignment(TokenRange range, Guard guard);
     /// `outcome` is what an operand must give for the next to be evaluated: false for `||` and true for `&&`.
@@ -52,6 +55,7 @@ private:
     const Source& source_;
     const Tokens& tokens_;
     Diagnostics& diagnostics_;
+    std::unordered_set<std::string_view> method_names_;
     /// In order.
     std::vector<TokenIndex> keywords_;
     std::vector<bool> is_claimed_;

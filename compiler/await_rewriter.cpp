@@ -52,6 +52,10 @@ private:
 
     [[nodiscard]] std::string flag(Guard guard) const { return names_.code("${}_{}", guard.outcome, guard.test); }
 
+    [[nodiscard]] std::string reached_by(const Step& step) const {
+        return step.guard.test == 0 ? "true" : flag(step.guard);
+    }
+
     void rewrite_statement(const LiftedStatement& statement) {
         if (statement.form != Form::declaration) add({"{"});
         add_simple(statement.simple, statement.number);
@@ -126,6 +130,7 @@ private:
             case Step::Kind::conjunct: add_test(step, names_.code("$conjunct")); break;
             case Step::Kind::disjunct: add_test(step, names_.code("$disjunct")); break;
             case Step::Kind::effect: add_effect(step); break;
+            case Step::Kind::receiver: add_receiver(step); break;
             }
         }
     }
@@ -134,14 +139,21 @@ private:
         const std::string reached = step.guard.test == 0 ? std::string() : flag(step.guard) + " && ";
         const std::string passed = flag({step.number, true});
         add({fmt::format(" [[maybe_unused]] const bool {} = {}{}(", passed, reached, conversion),
-             quote(step.range, step.number), fmt::format("), {} = {}!{};", flag({step.number, false}), reached, passed)});
+             quote(step.range, step.number),
+             fmt::format("), {} = {}!{};", flag({step.number, false}), reached, passed)});
         replace(step.range, {' ' + passed}, step.number);
     }
 
     void add_effect(const Step& step) {
-        add({fmt::format(" if ({}) {{ ", step.guard.test == 0 ? "true" : flag(step.guard)),
-             names_.code("$discarded((("), quote(step.range, step.number), names_.code("), $after_comma())); }}")});
+        add({fmt::format(" if ({}) {{ ", reached_by(step)), names_.code("$discarded((("),
+             quote(step.range, step.number), names_.code("), $after_comma())); }}")});
         replace(step.range, {" void()"}, step.number);
+    }
+
+    void add_receiver(const Step& step) {
+        add({names_.code(" auto $receiver_{} = $copy_if({}, ", step.number, reached_by(step)),
+             quote(step.range, step.number), ");"});
+        replace(step.range, {names_.code("$spend($receiver_{})", step.number)}, step.number);
     }
 
     void add_await(const Step& step) {

@@ -44,7 +44,7 @@ public:
         : tokens_(tokens),
           file_(file),
           diagnostics_(diagnostics),
-          lifter_(source, tokens, diagnostics),
+          lifter_(source, tokens, file, diagnostics),
           refuses_openmp_(refuses_openmp) {}
 
     Awaits run() && {
@@ -246,8 +246,9 @@ private:
             if (at == declaration->specifiers.end) {
                 simple.clauses.back() = {statement, std::move(steps), std::move(alignments)};
             } else if (!steps.empty() && declaration->defines_type) {
-                lifter_.refuse(declarator, "'await' cannot be in a later variable of a statement that defines their "
-                                           "type; declare this one by itself");
+                lifter_.refuse(declarator,
+                               "'await' cannot be in a later variable of a statement that defines their "
+                               "type; declare this one by itself");
             } else if (!steps.empty() || (!alignments.empty() && !declaration->defines_type)) {
                 simple.clauses.back().range.end = at - 1;
                 simple.clauses.push_back({{at, statement.end}, std::move(steps), std::move(alignments)});
@@ -279,8 +280,9 @@ private:
             lifter_.refuse({first, part.end},
                            "'await' cannot be in a 'catch' handler; note the failure, and await after it");
         } else if (first != no_token && crosses_condition(statement, part)) {
-            lifter_.refuse({first, part.end}, "'await' is in a statement that an '#if' divides, and the translator "
-                                              "has no preprocessor to ask");
+            lifter_.refuse({first, part.end},
+                           "'await' is in a statement that an '#if' divides, and the translator "
+                           "has no preprocessor to ask");
         } else {
             return true;
         }
@@ -292,8 +294,9 @@ private:
         for (auto line = std::ranges::lower_bound(tokens_.directives, tokens_[at - 1].end, {}, &Token::begin);
              line != tokens_.directives.end() && line->begin < tokens_[at].begin; ++line) {
             if (!line->is("pragma") || line->operand != "omp") continue;
-            diagnostics_.error(line->begin, "GCC cannot compile OpenMP in a method that awaits; move this into a "
-                                            "function or a lambda");
+            diagnostics_.error(line->begin,
+                               "GCC cannot compile OpenMP in a method that awaits; move this into a "
+                               "function or a lambda");
         }
     }
 

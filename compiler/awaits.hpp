@@ -37,6 +37,8 @@ struct Step {
         disjunct,
         /// The left operand of a comma.
         effect,
+        /// The variable on the left of a send whose arguments await.
+        receiver,
     };
 
     Kind kind;
@@ -56,7 +58,8 @@ struct Clause {
 
 /// An expression statement, a `return` or a declaration.
 struct SimpleStatement {
-    /// A declaration is divided before each later declarator that awaits or is aligned. The last clause has the semicolon.
+    /// A declaration is divided before each later declarator that awaits or is aligned. The last clause has the
+    /// semicolon.
     std::vector<Clause> clauses;
     /// What those later clauses repeat.
     TokenRange specifiers;

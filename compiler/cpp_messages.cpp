@@ -163,7 +163,8 @@ private:
         }
         if (is_error && is_echo(lead, origin)) return;
         if (is_error && ++shown_ > max_errors) return;
-        lead.text = is_error ? hints_.improve(reword_error(lead.text, origin.path, prefix_), lead.path, lead.line) : in_own_names(lead.text, prefix_);
+        lead.text = is_error ? hints_.improve(reword_error(lead.text, origin.path, prefix_), lead.path, lead.line)
+                             : in_own_names(lead.text, prefix_);
         result_ += render(lead, true);
         if (lead.path != origin.path && !belongs_to_mosaic(origin.path) && lead.text == origin.text) {
             result_ +=
@@ -243,7 +244,8 @@ private:
 
 }  // namespace
 
-std::string condense_cpp_messages(std::string_view output, std::string_view prefix, const FileReader& read, const Hints& hints) {
+std::string condense_cpp_messages(std::string_view output, std::string_view prefix, const FileReader& read,
+                                  const Hints& hints) {
     const bool is_from_clang = contains(output, " generated.\n");
     return Condenser(prefix, read, hints, is_from_clang ? ColumnUnit::bytes : ColumnUnit::cells).run(output);
 }

@@ -12,6 +12,6 @@ namespace mosaic::detail::compiler {
 /// shown once, at a line of the program, in the program's names and without the insides of libraries. Lines that are
 /// not a compiler's, such as the linker's, pass through.
 std::string condense_cpp_messages(std::string_view output, std::string_view prefix, const FileReader& read,
- const Hints& hints = {});
+                                  const Hints& hints = {});
 
 }  // namespace mosaic::detail::compiler

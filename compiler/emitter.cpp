@@ -103,10 +103,13 @@ private:
     /// A structured binding compiles only if it names every field.
     void emit_count_check(const Record& record) {
         std::string fields;
-        for (const TokenIndex field : record.fields) fields += names_.code("{}$field_{}", fields.empty() ? "" : ", ", field);
-        const std::string body = fields.empty() ? names_.code("static_assert(__is_empty(::{}), \"$fields_of\");", record.name)
-                                                : names_.code("[[maybe_unused]] const auto& [{}] = $record;", fields);
-        out_.write_lines(names_.code("[[maybe_unused]] static void $fields_of([[maybe_unused]] const ::{}& $record) {{", record.name));
+        for (const TokenIndex field : record.fields)
+            fields += names_.code("{}$field_{}", fields.empty() ? "" : ", ", field);
+        const std::string body = fields.empty()
+                                     ? names_.code("static_assert(__is_empty(::{}), \"$fields_of\");", record.name)
+                                     : names_.code("[[maybe_unused]] const auto& [{}] = $record;", fields);
+        out_.write_lines(names_.code("[[maybe_unused]] static void $fields_of([[maybe_unused]] const ::{}& $record) {{",
+                                     record.name));
         out_.write_at(tokens_[record.first_macro].begin, body + " }");
     }
 

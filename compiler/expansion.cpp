@@ -59,7 +59,8 @@ public:
 
     [[nodiscard]] bool differs() const {
         return has_directives_ || std::ranges::any_of(lines_, [](const auto& entry) {
-                   return !std::ranges::equal(entry.second.written, entry.second.expanded, {}, &Token::text, &Token::text);
+                   return !std::ranges::equal(entry.second.written, entry.second.expanded, {}, &Token::text,
+                                              &Token::text);
                });
     }
 
@@ -84,7 +85,8 @@ public:
             const auto [front, back] = common_ends(written, expanded);
             if (!written.empty()) last = written[std::min(front, written.size() - 1)].begin;
             write_written(written.first(front), result);
-            write_expanded(expanded.subspan(front, expanded.size() - front - back), place_of(line, number, last), result);
+            write_expanded(expanded.subspan(front, expanded.size() - front - back), place_of(line, number, last),
+                           result);
             write_written(written.last(back), result);
         }
     }
@@ -156,7 +158,8 @@ private:
         if (front == written.size() && front == expanded.size()) return {front, 0};
         while (cuts_symbol(expanded, front)) --front;
         std::size_t back = 0;
-        while (front + back < shorter && same(written[written.size() - back - 1], expanded[expanded.size() - back - 1])) {
+        while (front + back < shorter &&
+               same(written[written.size() - back - 1], expanded[expanded.size() - back - 1])) {
             ++back;
         }
         while (back > 0 && cuts_symbol(expanded, expanded.size() - back)) --back;

@@ -178,7 +178,8 @@ private:
         const bool is_global = tokens_[at - 1].is("::") && !tokens_[at - 2].is_name() && !tokens_[at - 2].is(">");
         if (tokens_.is_qualified(at) && !is_global) return;
         const auto actor = file_.actor_by_name.find(tokens_[at].text);
-        if (actor != file_.actor_by_name.end() && (is_global || !hiding_.is_hidden(at))) found_.static_uses.push_back({at, actor->second});
+        if (actor != file_.actor_by_name.end() && (is_global || !hiding_.is_hidden(at)))
+            found_.static_uses.push_back({at, actor->second});
     }
 
     /// Leaves `at` after them.
@@ -219,7 +220,8 @@ private:
     void refuse_unknown_attribute(TokenIndex at) {
         const Token& name = tokens_[at + 1];
         if (!name.is_word()) return error(at, "expected the name of an attribute after '@'");
-        if (name.is("pinned")) return error(at, "'@pinned' belongs on the definition, as in 'actor A @pinned { ... };'");
+        if (name.is("pinned"))
+            return error(at, "'@pinned' belongs on the definition, as in 'actor A @pinned { ... };'");
         std::array<std::string_view, attribute_rules.size()> names;
         std::ranges::transform(attribute_rules, names.begin(), &AttributeRule::name);
         const std::string advice = diagnostics_.suggestion(name.text, names);

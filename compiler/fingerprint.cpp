@@ -40,10 +40,11 @@ std::string fingerprint_of(std::string_view program_text, const PreprocessorOutp
     std::erase_if(left, [](const auto& macro) { return macro.first.starts_with('_'); });
     // One definition may mention another.
     while (std::erase_if(left, [&](const auto& macro) {
-        if (!mentions(text, macro.first)) return false;
-        text += '\n' + macro.second;
-        return true;
-    }) != 0) {}
+               if (!mentions(text, macro.first)) return false;
+               text += '\n' + macro.second;
+               return true;
+           }) != 0) {
+    }
     return hash_of(text);
 }
 

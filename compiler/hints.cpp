@@ -9,7 +9,8 @@ namespace mosaic::detail::compiler {
 namespace {
 
 bool says(std::string_view error, std::initializer_list<std::string_view> phrases) {
-    return std::ranges::any_of(phrases, [&](std::string_view phrase) { return error.find(phrase) != std::string_view::npos; });
+    return std::ranges::any_of(phrases,
+                               [&](std::string_view phrase) { return error.find(phrase) != std::string_view::npos; });
 }
 
 std::string_view missing_member(std::string_view error) {
@@ -25,7 +26,8 @@ std::string_view missing_member(std::string_view error) {
 Hints::Hints(const Source& source, const Tokens& tokens, const File& file) {
     const auto lines_of = [&](TokenRange range, std::string_view name) {
         const Place first = source.place(tokens[range.begin].begin);
-        return Lines{first.file->path(), first.line(), source.place(tokens[range.end - 1].begin).line(), std::string(name)};
+        return Lines{first.file->path(), first.line(), source.place(tokens[range.end - 1].begin).line(),
+                     std::string(name)};
     };
     for (const Actor& actor : file.actors) {
         Members& members = actors_[std::string(actor.name)];
@@ -44,11 +46,13 @@ Hints::Hints(const Source& source, const Tokens& tokens, const File& file) {
 }
 
 std::string Hints::improve(std::string error, std::string_view path, std::size_t line) const {
-    const auto holds = [&](const Lines& lines) { return lines.path == path && lines.first <= line && line <= lines.last; };
+    const auto holds = [&](const Lines& lines) {
+        return lines.path == path && lines.first <= line && line <= lines.last;
+    };
     if (const auto method = std::ranges::find_if(one_way_methods_, holds); method != one_way_methods_.end()) {
         if (says(error, {"return-statement with a value", "should not return a value", "named 'return_value'"})) {
-            return fmt::format("{0}; method '{1}' is one-way, and to reply it needs a type: 'method {1}(...) -> T'", error,
-                               method->name);
+            return fmt::format("{0}; method '{1}' is one-way, and to reply it needs a type: 'method {1}(...) -> T'",
+                               error, method->name);
         }
     }
     if (const auto record = std::ranges::find_if(macros_in_records_, holds); record != macros_in_records_.end()) {
@@ -57,7 +61,8 @@ std::string Hints::improve(std::string error, std::string_view path, std::size_t
         }
     }
     for (const auto& [actor, members] : actors_) {
-        if (const std::string hint = for_id(error, actor, members); !hint.empty()) return error.append("; ").append(hint);
+        if (const std::string hint = for_id(error, actor, members); !hint.empty())
+            return error.append("; ").append(hint);
     }
     return error;
 }
@@ -68,7 +73,8 @@ std::string Hints::for_id(std::string_view error, const std::string& actor, cons
     if (members.methods.contains(member)) {
         return fmt::format("a method is sent, not called: did you mean '<- {}(...)'?", member);
     }
-    if (members.slots.contains(member)) return "only the actor itself can reach a slot, so send it a method that replies";
+    if (members.slots.contains(member))
+        return "only the actor itself can reach a slot, so send it a method that replies";
     if (says(error, {"base operand of '->'", "member reference type"})) {
         return "an ID is not a pointer: did you mean '<-' in place of '->'?";
     }

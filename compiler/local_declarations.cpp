@@ -22,8 +22,8 @@ TokenIndex after_qualified_name(const Tokens& tokens, TokenIndex at) {
         end = next + 1;
         if (tokens[end].is("<") && !starts_send(tokens, end) && tokens[end].partner != no_token) {
             // In `a < b && c > d` the comparisons only look like brackets.
-            const bool declares_next = is_plain_name(tokens, tokens[end].partner + 1) &&
-                                       tokens[tokens[end].partner + 2].is("=", "{");
+            const bool declares_next =
+                is_plain_name(tokens, tokens[end].partner + 1) && tokens[tokens[end].partner + 2].is("=", "{");
             if (declares_next || after_term(tokens, end) > end + 1) end = tokens[end].partner + 1;
         }
         if (!tokens[end].is("::")) return end;
@@ -90,7 +90,8 @@ private:
 
     TokenIndex after_class(TokenIndex keyword) {
         has_type_ = is_certain_ = true;
-        const TokenIndex name = skip_attributes(tokens_, keyword + (tokens_[keyword + 1].is("class", "struct") ? 2 : 1));
+        const TokenIndex name =
+            skip_attributes(tokens_, keyword + (tokens_[keyword + 1].is("class", "struct") ? 2 : 1));
         TokenIndex at = after_qualified_name(tokens_, name);
         if (!tokens_[at].is("{", ":", "final")) return at;
         while (at < tokens_.size() && !tokens_[at].is("{", ";", "}")) at = tokens_.after(at);

@@ -67,7 +67,8 @@ bool NameHiding::declares_type(TokenIndex name) const {
     TokenIndex first = name;
     while (first > 0 && !tokens_[first - 1].is(";", "{") && !tokens_[first].is("typedef", "using")) {
         first = tokens_[first - 1].is("}", ")") ? tokens_[first - 1].partner : first - 1;
-        if (tokens_[first].is("{") && !tokens_[first - 1].is("struct") && !tokens_[first - 2].is("struct")) return false;
+        if (tokens_[first].is("{") && !tokens_[first - 1].is("struct") && !tokens_[first - 2].is("struct"))
+            return false;
     }
     if (tokens_[first].is("using")) return before.is("::") && first + 2 < name && !tokens_[first + 2].is("=");
     return tokens_[first].is("typedef") && tokens_[name - 1].text != tokens_[name].text;

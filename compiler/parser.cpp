@@ -125,7 +125,8 @@ private:
         } else if (tokens_[keyword - 1].kind == TokenKind::keyword) {
             error(keyword - 1, fmt::format("{} cannot be '{}'", with_article(introducer), tokens_[keyword - 1].text));
         }
-        actor.body = parse_attributes(parse_bases(parse_attributes(keyword + 2, introducer, actor), actor), introducer, actor);
+        actor.body =
+            parse_attributes(parse_bases(parse_attributes(keyword + 2, introducer, actor), actor), introducer, actor);
         if (!tokens_[actor.body].is("{")) {
             if (!actor.attributes.empty()) error(actor.body, "expected '{' after the attribute");
             return actor.body;

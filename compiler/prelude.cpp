@@ -40,6 +40,10 @@ template <class Reply>
 using $coroutine = mosaic::detail::Coroutine<Reply>;
 template <class Operand>
 auto $awaited(Operand&& operand) {{ return mosaic::detail::awaited(std::forward<Operand>(operand)); }}
+template <class Id>
+Id $copy_if(bool is_reached, const Id& id) {{ return is_reached ? id : Id(); }}
+template <class Id>
+Id $spend(Id& id) {{ return std::move(id); }}
 using $skipped = mosaic::detail::Skipped;
 using $after_comma = mosaic::detail::AfterComma;
 [[maybe_unused]] constexpr mosaic::detail::Discard $discarded;

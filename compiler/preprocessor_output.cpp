@@ -44,7 +44,8 @@ public:
         }
         // The runtime's own are told by their folder. A stand-in for the first may come from another.
         std::erase_if(output_.own_headers, [&](const std::string& header) {
-            return header.ends_with("mosaic/mosaic.hpp") || (!runtime_folder_.empty() && header.starts_with(runtime_folder_));
+            return header.ends_with("mosaic/mosaic.hpp") ||
+                   (!runtime_folder_.empty() && header.starts_with(runtime_folder_));
         });
         return std::move(output_);
     }

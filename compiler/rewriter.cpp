@@ -96,7 +96,8 @@ private:
     void rewrite_creation(const Creation& creation) {
         const std::string_view actor = tokens_[creation.name].text;
         // Outside actors, a header's namespace or a base class may hide the name.
-        const bool is_sure = creation.name > creation.keyword + 1 || analysis_.file.actor_around(creation.name) != nullptr;
+        const bool is_sure =
+            creation.name > creation.keyword + 1 || analysis_.file.actor_around(creation.name) != nullptr;
         const std::string check = is_sure ? std::string() : names_.code("$names_actor<struct {0}, ::{0}>() && ", actor);
         Edit edit{tokens_[creation.keyword].end,
                   {names_.code("$creator_of_{}({}{}, ", actor, check, creation.attributes.node != no_token)}};

@@ -45,7 +45,9 @@ public:
         const Analysis draft = analysis(*names_, unplanned, findings);
         const std::vector<TokenRange> bodies = find_awaiting_bodies(tokens_, file_);
         const Preprocessed result = preprocess(draft_of(draft, bodies));
-        if (!result.ok) return bodies.empty() ? std::string() : result.diagnostics + "mosaic: cannot preprocess " + source_.path() + '\n';
+        if (!result.ok)
+            return bodies.empty() ? std::string()
+                                  : result.diagnostics + "mosaic: cannot preprocess " + source_.path() + '\n';
         const PreprocessorOutput output = read_preprocessor_output(result.text);
         findings.fingerprint = fingerprint_of(source_.text(), output, read);
         findings.has_gcc_openmp = has_gcc_openmp(draft, result.text);
@@ -69,8 +71,16 @@ public:
 
 private:
     [[nodiscard]] Analysis analysis(const Names& names, const Awaits& awaits, const Findings& findings) const {
-        return {source_,          tokens_,   file_, expressions_,              awaits,
-                implementations_, outlines_, names, findings.expansion.bodies, findings.fingerprint};
+        return {source_,
+                tokens_,
+                file_,
+                expressions_,
+                awaits,
+                implementations_,
+                outlines_,
+                names,
+                findings.expansion.bodies,
+                findings.fingerprint};
     }
 
     const Source& source_;

@@ -223,8 +223,14 @@ Item get_item(schema::Item::Reader in) {
     case schema::Item::CHASE: {
         const auto chase = in.getChase();
         if (chase.getPurpose() > schema::Purpose::REPORT) throw ProtocolError("a chase has an unknown purpose");
-        return Chase{target.key, chase.getWait(), chase.getSerial(), chase.getHops(), chase.getStarter(), target.origin,
-                     chase.getIsForStream(), static_cast<Chase::Purpose>(chase.getPurpose())};
+        return Chase{target.key,
+                     chase.getWait(),
+                     chase.getSerial(),
+                     chase.getHops(),
+                     chase.getStarter(),
+                     target.origin,
+                     chase.getIsForStream(),
+                     static_cast<Chase::Purpose>(chase.getPurpose())};
     }
     case schema::Item::SIGNAL:
         if (in.getSignal().getCue() > schema::Cue::FAILED) throw ProtocolError("a trace's cue is unknown");

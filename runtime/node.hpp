@@ -80,7 +80,8 @@ public:
 
     /// Whether it has nothing to run or free just now.
     [[nodiscard]] bool is_idle() noexcept {
-        return queue.highest() == nullptr && !reclaimer.has_work() && !survey.has_work() && (!back_pressure.needs_review() || teardown.has_begun());
+        return queue.highest() == nullptr && !reclaimer.has_work() && !survey.has_work() &&
+               (!back_pressure.needs_review() || teardown.has_begun());
     }
     /// Whether no method will run here until something is received, a trace finds garbage or a mute ends.
     [[nodiscard]] bool is_quiet() noexcept { return is_idle() && timers.empty() && !trace_leader.is_leading(); }

@@ -21,7 +21,7 @@ spec:
   # Both must equal MOSAIC_NODES.
   completions: 3
   parallelism: 3
-  # A lost node cannot come back. To go on without one, see "Kubernetes" in docs/deployment.md.
+  # A lost node cannot come back. To go on without one, use backoffLimitPerIndex instead.
   backoffLimit: 0
   template:
     spec:

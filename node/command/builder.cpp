@@ -149,8 +149,8 @@ std::string ProgramBuild::key() const {
 std::string ProgramBuild::run_or_fail(std::vector<std::string> words, const fs::path& binary) const {
     CompilerRun run = run_compiler(std::move(words), binary.parent_path());
     if (!variable_value("MOSAIC_RAW_ERRORS")) {
-        run.messages =
-            compiler::condense_cpp_messages(run.messages, translation_.name_prefix, compiler::read_from_disk, translation_.hints);
+        run.messages = compiler::condense_cpp_messages(run.messages, translation_.name_prefix, compiler::read_from_disk,
+                                                       translation_.hints);
     }
     std::ignore = write_all(STDERR_FILENO, run.messages);
     if (run.ok) return std::move(run.output);

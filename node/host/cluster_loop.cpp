@@ -9,6 +9,7 @@
 
 #include "node/host/cpu_quota.hpp"
 #include "node/host/descriptor.hpp"
+#include "node/host/loop_pacing.hpp"
 #include "node/host/secret_file.hpp"
 #include "node/mesh/addresses.hpp"
 
@@ -17,28 +18,12 @@ namespace {
 
 using namespace std::chrono_literals;
 
-/// A busy node sends and receives this often. Longer makes larger batches, and shorter quicker replies.
-constexpr Duration exchange_interval = 50us;
 /// Waking a sleeping core costs more than a round trip, so a node with a core of its own polls this long first.
 constexpr Duration polling_time = 200us;
 /// Longer than a round trip through shared memory, which thus takes no system call.
 constexpr Duration yield_interval = 5us;
-constexpr Duration longest_delivery = 500us;
 constexpr Duration longest_deafness = 1ms;
 constexpr Duration longest_sleep = 1h;
-
-std::size_t usable_cores(const Settings& settings) {
-    // An engine binds each rank to a core of its own, so one rank's mask says nothing of how many all have.
-    if (settings.engine_size) return static_cast<std::size_t>(sysconf(_SC_NPROCESSORS_CONF));
-    cpu_set_t cores;
-    return sched_getaffinity(0, sizeof cores, &cores) == 0 ? static_cast<std::size_t>(CPU_COUNT(&cores)) : 1;
-}
-
-/// Links are served between runs of methods, so a run is kept short in time, however long the methods are.
-std::size_t next_run_length(std::size_t length, std::size_t ran, Duration took, std::size_t most) {
-    if (took > 2 * exchange_interval && ran > 1) return std::max<std::size_t>(ran / 2, 1);
-    return ran >= length && took < exchange_interval ? std::min(2 * length, most) : length;
-}
 
 Invitation invitation_for(const Settings& settings, std::span<const char* const> arguments) {
     if (settings.local_launch) return obtain_local_invitation(settings, arguments);
@@ -151,8 +136,7 @@ Instant ClusterLoop::deliver() {
         if (!member_.has_input()) break;
         member_.deliver();
     }
-    // Short methods get as long, in which they can take the messages while those are still in the cache.
-    return now + std::min(now - start, longest_delivery);
+    return now + pause_after_delivery(now - start);
 }
 
 void ClusterLoop::hurry_output() {

@@ -28,7 +28,8 @@ std::terminate_handler earlier_terminate = nullptr;
 template <class... Arguments>
 void say(fmt::format_string<const Arguments&...> format, const Arguments&... arguments) noexcept {
     std::array<char, 1024> line{};
-    const std::size_t length = std::min(fmt::format_to_n(line.data(), line.size() - 1, format, arguments...).size, line.size() - 1);
+    const std::size_t length =
+        std::min(fmt::format_to_n(line.data(), line.size() - 1, format, arguments...).size, line.size() - 1);
     line[length] = '\n';
     static_cast<void>(::write(STDERR_FILENO, line.data(), length + 1) < 0);
 }
@@ -61,7 +62,8 @@ extern "C" void mosaic_on_fault(int signal, siginfo_t* info, void* /*context*/) 
         if (node->finalizing != nullptr) {
             say("mosaic: {0} in {1}::~{1} on node {2}", fault, node->finalizing->name, own_number);
         } else if (method != nullptr && method->class_index != no_class) {
-            say("mosaic: {} in {}::{} on node {}", fault, node->program.classes[method->class_index]->name, method->name, own_number);
+            say("mosaic: {} in {}::{} on node {}", fault, node->program.classes[method->class_index]->name,
+                method->name, own_number);
         }
     }
     // The default action is back. A faulting instruction runs again, so a core file shows it.

@@ -19,6 +19,7 @@
 #include <cerrno>
 #include <list>
 #include <stdexcept>
+#include <system_error>
 #include <thread>
 #include <utility>
 
@@ -106,11 +107,12 @@ private:
     prometheus::Registry registry_;
     prometheus::Counter& bytes_ = add_counter("exposer_transferred_bytes_total", "Bytes of metrics served.");
     prometheus::Counter& scrapes_ = add_counter("exposer_scrapes_total", "Scrapes served.");
-    prometheus::Summary& latencies_ = prometheus::BuildSummary()
-                                          .Name("exposer_request_latencies")
-                                          .Help("Microseconds that a scrape takes.")
-                                          .Register(registry_)
-                                          .Add({}, prometheus::Summary::Quantiles{{0.5, 0.05}, {0.9, 0.01}, {0.99, 0.001}});
+    prometheus::Summary& latencies_ =
+        prometheus::BuildSummary()
+            .Name("exposer_request_latencies")
+            .Help("Microseconds that a scrape takes.")
+            .Register(registry_)
+            .Add({}, prometheus::Summary::Quantiles{{0.5, 0.05}, {0.9, 0.01}, {0.99, 0.001}});
 };
 
 /// Its pending handlers own it.
@@ -124,10 +126,9 @@ public:
     // NOLINTBEGIN(misc-no-recursion): each call returns before its handler runs.
     void read() {
         renew_patience();
-        asio::async_read_until(socket_, asio::dynamic_buffer(input_, max_request_head_bytes), "\r\n\r\n",
-                               [self = shared_from_this()](std::error_code error, std::size_t length) {
-                                   self->on_read(error, length);
-                               });
+        asio::async_read_until(
+            socket_, asio::dynamic_buffer(input_, max_request_head_bytes), "\r\n\r\n",
+            [self = shared_from_this()](std::error_code error, std::size_t length) { self->on_read(error, length); });
     }
 
     void close() {
@@ -245,7 +246,10 @@ private:
 MetricsServer::MetricsServer(const Endpoint& endpoint, std::function<std::string()> format_figures) try
     : server_(std::make_unique<Server>(listen_at(endpoint), std::move(format_figures))) {
 } catch (const std::runtime_error& error) {
-    throw std::runtime_error(fmt::format("cannot serve metrics on {}: {}", format_address(endpoint), error.what()));
+    const auto* const cause = dynamic_cast<const std::system_error*>(&error);
+    const bool is_taken = cause != nullptr && cause->code() == std::errc::address_in_use;
+    throw std::runtime_error(fmt::format("cannot serve metrics on {}: {}", format_address(endpoint),
+                                         is_taken ? "the port is in use" : error.what()));
 }
 
 MetricsServer::~MetricsServer() = default;

@@ -25,7 +25,8 @@ Lookup resolve_name(const std::string& host, std::uint16_t port) {
     wanted.ai_socktype = SOCK_STREAM;
     addrinfo* found = nullptr;
     const int failure = getaddrinfo(host.c_str(), std::to_string(port).c_str(), &wanted, &found);
-    if (failure != 0) return {{}, failure == EAI_SYSTEM ? std::generic_category().message(errno) : gai_strerror(failure)};
+    if (failure != 0)
+        return {{}, failure == EAI_SYSTEM ? std::generic_category().message(errno) : gai_strerror(failure)};
     const std::unique_ptr<addrinfo, void (*)(addrinfo*)> addresses(found, freeaddrinfo);
     Lookup lookup;
     for (const addrinfo* address = found; address != nullptr; address = address->ai_next) {
@@ -47,7 +48,8 @@ void look_up(const asio::any_io_executor& executor, std::string host, std::uint1
     const auto bell = std::make_shared<asio::posix::stream_descriptor>(executor, ends[0]);
     std::promise<Lookup> promise;
     std::future<Lookup> result = promise.get_future();
-    start_background_thread([host = std::move(host), port, promise = std::move(promise), ringer = std::move(ringer)]() mutable {
+    start_background_thread([host = std::move(host), port, promise = std::move(promise),
+                             ringer = std::move(ringer)]() mutable {
         promise.set_value(resolve_name(host, port));
         ::shutdown(ringer.number(), SHUT_WR);
     }).detach();

@@ -133,9 +133,7 @@ void ProcessHost::exit(int status) {
     end_abruptly(status);
 }
 
-void ProcessHost::end_abruptly(int status) {
-    flush_and_exit(conclude(status));
-}
+void ProcessHost::end_abruptly(int status) { flush_and_exit(conclude(status)); }
 
 Duration ProcessHost::cpu_time() {
     timespec time{};

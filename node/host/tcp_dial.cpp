@@ -66,13 +66,14 @@ void TcpDial::on_connected(std::error_code error) {
         error = asio::error::connection_refused;
     }
     // A family that this host does not have says nothing either way.
-    const bool is_unusable = error == asio::error::address_family_not_supported ||
-                             error.value() == EADDRNOTAVAIL || error == asio::error::network_unreachable;
+    const bool is_unusable = error == asio::error::address_family_not_supported || error.value() == EADDRNOTAVAIL ||
+                             error == asio::error::network_unreachable;
     was_refused_ = was_refused_ || error == asio::error::connection_refused;
     is_in_doubt_ = is_in_doubt_ || (error != asio::error::connection_refused && !is_unusable);
     if (tried_ < endpoints_.size()) return try_next();
-    finish(Failure{fmt::format("cannot connect to {} port {}: {}", host_, port_, timed_out ? "no answer" : error.message()),
-                   was_refused_ && !is_in_doubt_});
+    finish(Failure{
+        fmt::format("cannot connect to {} port {}: {}", host_, port_, timed_out ? "no answer" : error.message()),
+        was_refused_ && !is_in_doubt_});
 }
 // NOLINTEND(misc-no-recursion)
 

@@ -102,7 +102,8 @@ void TcpTransport::accept_next() {
     if (error) {
         const bool is_shortage = error.value() == EMFILE || error.value() == ENFILE || error.value() == ENOMEM;
         // Without descriptors, the call fails even if nobody is waiting.
-        if (!wait_for_descriptor(acceptor.native_handle(), POLLIN, {})) return acceptor.async_wait(tcp::acceptor::wait_read, again);
+        if (!wait_for_descriptor(acceptor.native_handle(), POLLIN, {}))
+            return acceptor.async_wait(tcp::acceptor::wait_read, again);
         if (is_shortage && !std::exchange(sockets_->has_reported_shortage, true)) {
             print_error(fmt::format("cannot accept a link on port {}: {}", sockets_->port, error.message()));
         }

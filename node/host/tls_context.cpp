@@ -50,9 +50,10 @@ void load(SSL_CTX* context, const CertificateFiles& files) {
 std::string stamp_of(const CertificateFiles& files) {
     std::string stamp;
     for (const std::string* const path : {&files.authority, &files.certificate, &files.key}) {
-        struct stat status {};
+        struct stat status{};
         static_cast<void>(::stat(path->c_str(), &status));
-        stamp += fmt::format("{} {} {} {} ", status.st_ino, status.st_size, status.st_ctim.tv_sec, status.st_ctim.tv_nsec);
+        stamp +=
+            fmt::format("{} {} {} {} ", status.st_ino, status.st_size, status.st_ctim.tv_sec, status.st_ctim.tv_nsec);
     }
     return stamp;
 }
@@ -132,7 +133,8 @@ void TlsContext::reload_if_renewed() {
         loaded_stamp_ = std::move(stamp);
     } catch (const UsageError& error) {
         // The files may be half replaced, and the old certificate still good.
-        if (std::exchange(refused_stamp_, stamp) != stamp) print_error(fmt::format("{}; the earlier files stay in use", error.what()));
+        if (std::exchange(refused_stamp_, stamp) != stamp)
+            print_error(fmt::format("{}; the earlier files stay in use", error.what()));
     }
 }
 

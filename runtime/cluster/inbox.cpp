@@ -88,8 +88,9 @@ const MethodInfo& Inbox::find_method(std::uint32_t index, Role role) const {
     const std::span<const MethodInfo* const> methods = node_.program.methods;
     if (index < methods.size() && methods[index]->role == role) [[likely]]
         return *methods[index];
-    for (const MethodInfo* const own : {&Replies::identify_method, &Monitors::request_method, &BackPressure::checkpoint_method,
-                                        &Notices::fence_method, &Notices::notice_method, &Notices::all_clear_method}) {
+    for (const MethodInfo* const own :
+         {&Replies::identify_method, &Monitors::request_method, &BackPressure::checkpoint_method,
+          &Notices::fence_method, &Notices::notice_method, &Notices::all_clear_method}) {
         if (role == Role::method && index == own->index) return *own;
     }
     throw ProtocolError(

@@ -17,7 +17,8 @@ constexpr std::size_t messages_per_actor = 4;
 }  // namespace
 
 std::uint64_t Placement::own_backlog() const noexcept {
-    return node_.nursery.size() + ((node_.queue.count_up_to(max_messages_counted) + messages_per_actor - 1) / messages_per_actor);
+    return node_.nursery.size() +
+           ((node_.queue.count_up_to(max_messages_counted) + messages_per_actor - 1) / messages_per_actor);
 }
 
 NodeId Placement::choose() {

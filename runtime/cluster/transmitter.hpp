@@ -34,7 +34,8 @@ public:
     Header& open_stream_on(NodeId home);
 
     /// Takes the outcome, which is of this type and not too large. Returns false as `send` does.
-    [[nodiscard]] bool respond(NodeId requester, std::uint64_t ticket, bool failed, const ArgumentOperations& type, Message& outcome);
+    [[nodiscard]] bool respond(NodeId requester, std::uint64_t ticket, bool failed, const ArgumentOperations& type,
+                               Message& outcome);
 
     /// For an item without a load.
     void post(NodeId peer, const Item& item);

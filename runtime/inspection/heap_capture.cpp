@@ -82,7 +82,8 @@ std::uint32_t HeapCapture::add_label(std::string text) {
 }
 
 std::uint32_t HeapCapture::label_of(const MethodInfo& method) const noexcept {
-    return method.role == Role::builtin || &method == &Notices::notice_method ? builtin_label_ : method_labels_[method.index];
+    return method.role == Role::builtin || &method == &Notices::notice_method ? builtin_label_
+                                                                              : method_labels_[method.index];
 }
 
 HeapGraph HeapCapture::run(const std::function<bool(const Header&)>& is_in_global) && {

@@ -11,7 +11,8 @@ namespace mosaic::detail {
 void RemoteWatches::begin(Header& watcher, const Header& watched, std::uint64_t number) {
     if (!node_.options.survives_loss) return;
     watcher.watches_remotely = true;
-    watches_[{watcher.name(), number}] = {{number, watched.name()}, watched.name(), watched.names_actor(), watched.home};
+    watches_[{watcher.name(), number}] = {
+        {number, watched.name()}, watched.name(), watched.names_actor(), watched.home};
 }
 
 void RemoteWatches::tell_moved(const Header& watcher, std::uint64_t number, const Header& watched) {

@@ -114,7 +114,8 @@ void Router::forward(Header& target, Message& message, int priority) {
 }
 
 void Router::deliver_here(Header& end, Message& message, int priority) noexcept {
-    if (end.kind == Kind::open_stream && message.method->role == Role::builtin && !may_wait_in(end, message)) [[unlikely]] {
+    if (end.kind == Kind::open_stream && message.method->role == Role::builtin && !may_wait_in(end, message))
+        [[unlikely]] {
         // A fence gives the request that connects the stream one turn in which to do so.
         if (end.is_open_reply()) return enqueue(node_, end, message, 0);
         node_.replies.answer(message, Outcome<void>::make(node_));

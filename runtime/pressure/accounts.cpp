@@ -9,15 +9,9 @@
 
 namespace mosaic::detail {
 
-constinit const MethodInfo BackPressure::checkpoint_method{run_checkpoint,
-                                                           nullptr,
-                                                           &Envelope<ReplyTo>::operations,
-                                                           "checkpoint",
-                                                           checkpoint_method_index,
-                                                           no_class,
-                                                           Role::builtin,
-                                                           ReplyKind::future,
-                                                           &Outcome<void>::operations};
+constinit const MethodInfo BackPressure::checkpoint_method{
+    run_checkpoint, nullptr,           &Envelope<ReplyTo>::operations, "checkpoint", checkpoint_method_index, no_class,
+    Role::builtin,  ReplyKind::future, &Outcome<void>::operations};
 
 BackPressure::BackPressure(Node& node) noexcept : node_(node), sampler_(node.options.backlog_limit / usual_allowance) {
     tracked_.min_load_factor(0.05F);
@@ -36,7 +30,8 @@ void BackPressure::follow(Header& target, int priority) {
     Account& account = accounts_.at(id);
     // Its method may go on for long, and finer samples would tell nothing new.
     const std::size_t room = usual_allowance + 1 - std::min(account.debt, usual_allowance + 1);
-    const std::size_t length = room == 0 ? std::max<std::size_t>(node_.options.backlog_limit / usual_allowance, 1) : gap();
+    const std::size_t length =
+        room == 0 ? std::max<std::size_t>(node_.options.backlog_limit / usual_allowance, 1) : gap();
     const std::size_t debt = sampler_.take(length);
     const Checkpoint checkpoint{id, debt, std::min(debt, room) * length};
 

@@ -81,7 +81,8 @@ void Replies::send_outcome(ReplyTo& requester, Reply::State state, const Argumen
         if (node_.transmitter.respond(taken.node, taken.ticket, state == Reply::State::failed, type, outcome)) return;
         type.discard(node_, outcome);
         const std::string what = fmt::format("node {} has no memory in which to send a reply", node_.options.id);
-        if (node_.transmitter.respond(taken.node, taken.ticket, true, FailureMessage::operations, pack({what, what}))) return;
+        if (node_.transmitter.respond(taken.node, taken.ticket, true, FailureMessage::operations, pack({what, what})))
+            return;
         throw std::bad_alloc();
     }
     // The request has been round other nodes. Its ticket was checked on arrival, but a forged copy may have come too.

@@ -29,10 +29,9 @@ void Monitors::request(const object& watched, bool begins) {
 }
 
 Monitors::Asked Monitors::read(Message& request) {
-    return Request::consume(request, [](const object& watcher, bool begins, std::uint64_t number, std::uint64_t key,
-                                        NodeId home, NodeId origin) {
-        return Asked{IdAccess::header(watcher), begins, {number, {key, home, origin}}};
-    });
+    return Request::consume(
+        request, [](const object& watcher, bool begins, std::uint64_t number, std::uint64_t key, NodeId home,
+                    NodeId origin) { return Asked{IdAccess::header(watcher), begins, {number, {key, home, origin}}}; });
 }
 
 void Monitors::check(Message& request) {
@@ -48,7 +47,8 @@ void Monitors::take(Header& watched, Message& request) {
         end_with_notice(watched, *watcher, watch, Losses::failure_of(watched.home).what);
     } else if (watched.kind == Kind::failed) {
         const std::string reason = node_.failures.take_for_monitor(watched);
-        node_.notices.are_delayed_for(watched) ? add(watched, *watcher, watch) : end_with_notice(watched, *watcher, watch, reason);
+        node_.notices.are_delayed_for(watched) ? add(watched, *watcher, watch)
+                                               : end_with_notice(watched, *watcher, watch, reason);
     } else {
         add(watched, *watcher, watch);
     }
@@ -62,7 +62,8 @@ void Monitors::note_leaving(const Header& proxy, Message& request) {
 
 void Monitors::note_dropped(Message& request) {
     const auto [watcher, begins, watch] = read(request);
-    begins ? node_.remote_watches.tell_ended(*watcher, watch.number) : node_.notices.send_all_clear(*watcher, watch.number);
+    begins ? node_.remote_watches.tell_ended(*watcher, watch.number)
+           : node_.notices.send_all_clear(*watcher, watch.number);
 }
 
 void Monitors::add(Header& watched, Header& watcher, const Watch& watch) {
@@ -96,7 +97,8 @@ void Monitors::notify(Header& watched, const std::string& reason) {
 }
 
 void Monitors::end_with_notice(Header& watched, Header& watcher, const Watch& watch, const std::string& reason) {
-    if (node_.remote_watches.announce_notice(watcher, watch.number)) node_.notices.send(watched, watcher, watch, reason);
+    if (node_.remote_watches.announce_notice(watcher, watch.number))
+        node_.notices.send(watched, watcher, watch, reason);
 }
 
 void Monitors::clear(Header& watched) noexcept {

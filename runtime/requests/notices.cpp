@@ -19,9 +19,9 @@ constinit const MethodInfo Notices::notice_method{
     run_notice, nullptr, &NumberedNotice::operations, "down", notice_method_index, no_class, Role::method};
 constinit const MethodInfo Notices::all_clear_method{
     run_all_clear, nullptr, &AllClear::operations, "unmonitor", all_clear_method_index, no_class, Role::builtin};
-constinit const MethodInfo Notices::fence_method{run_fence,          nullptr,           &Envelope<ReplyTo>::operations,
-                                                 "fence",            fence_method_index, no_class,
-                                                 Role::builtin,      ReplyKind::future, &Outcome<void>::operations};
+constinit const MethodInfo Notices::fence_method{
+    run_fence,     nullptr,           &Envelope<ReplyTo>::operations, "fence", fence_method_index, no_class,
+    Role::builtin, ReplyKind::future, &Outcome<void>::operations};
 
 void Notices::note_unmonitor(Header& watcher, Header& id, std::uint64_t number) {
     watcher.watches_remotely = true;
@@ -51,11 +51,14 @@ void Notices::run_notice(Core& core, Message& message) {
     Header& watcher = *message.target;
     const MethodInfo* const down = watcher.kind == Kind::actor ? class_of(node, watcher).down : nullptr;
     if (down == nullptr) return divert(core, message);
-    Message* const call = NumberedNotice::consume(message, [&](object&& who, std::string&& reason, std::uint64_t number,
-                                                               std::uint64_t key, NodeId home, NodeId origin) -> Message* {
-        if (node.notices.is_withdrawn(watcher, {number, {key, home, origin}}, name_or_nil(IdAccess::header(who)))) return nullptr;
-        return &Envelope<object, std::string>::make(node, std::move(who), std::move(reason));
-    });
+    Message* const call = NumberedNotice::consume(
+        message,
+        [&](object&& who, std::string&& reason, std::uint64_t number, std::uint64_t key, NodeId home,
+            NodeId origin) -> Message* {
+            if (node.notices.is_withdrawn(watcher, {number, {key, home, origin}}, name_or_nil(IdAccess::header(who))))
+                return nullptr;
+            return &Envelope<object, std::string>::make(node, std::move(who), std::move(reason));
+        });
     discard(node, message);
     if (call == nullptr) return release(watcher);
     call->method = down;
@@ -83,7 +86,9 @@ void Notices::run_all_clear(Core& core, Message& message) {
 }
 
 void Notices::note_detour(Header& sender, Header& proxy) {
-    if (!unfenced_.empty() && unfenced_.back().first == sender.name() && IdAccess::header(unfenced_.back().second) == &proxy) return;
+    if (!unfenced_.empty() && unfenced_.back().first == sender.name() &&
+        IdAccess::header(unfenced_.back().second) == &proxy)
+        return;
     unfenced_.emplace_back(sender.name(), IdAccess::share(proxy));
 }
 

@@ -86,7 +86,8 @@ void Replies::give_ticket(Message& request, NodeId peer) {
 void Replies::check(Message& request) {
     const auto& requester = hidden_argument<ReplyTo>(request);
     if (requester.ticket == 0 || requester.node >= node_.options.nodes ||
-        (requester.node == node_.options.id && !may_be_written_off(requester.ticket) && find(requester.ticket).method->outcome != request.method->outcome)) {
+        (requester.node == node_.options.id && !may_be_written_off(requester.ticket) &&
+         find(requester.ticket).method->outcome != request.method->outcome)) {
         throw ProtocolError("a request's reply has nowhere to go");
     }
 }

@@ -142,7 +142,8 @@ void Activations::run_backlog(Core& core, Message& message) {
     std::vector<Backlog::Lane>& lanes = backlog->lanes;
     if (lanes.back().priority != node.scheduler.running_priority()) return;
     // The runtime's own messages pass a mute once they are next, or they would keep garbage alive.
-    if (actor.tracked && lanes.back().messages.oldest().method->role != Role::builtin && !node.back_pressure.take_turn(actor)) [[unlikely]]
+    if (actor.tracked && lanes.back().messages.oldest().method->role != Role::builtin &&
+        !node.back_pressure.take_turn(actor)) [[unlikely]]
         return;
 
     Message& next = lanes.back().messages.pop();

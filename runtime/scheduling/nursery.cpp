@@ -85,7 +85,9 @@ Nursery::Bed& Nursery::open_bed(int priority) {
     if (bed.waiting.size() == 1) node_.queue.push_back(priority, bed);
 }
 
-void Nursery::readmit(Header& newborn) { put_to_bed(newborn, static_cast<int>(newborn.buffer.oldest().parked.priority)); }
+void Nursery::readmit(Header& newborn) {
+    put_to_bed(newborn, static_cast<int>(newborn.buffer.oldest().parked.priority));
+}
 
 void Nursery::admit(Header& actor, Message& constructor, int priority) {
     put_to_bed(actor, priority);

@@ -29,7 +29,8 @@ TimerKey Timers::add(Entry entry, Delay delay) {
 
 TimedSend& Timers::add_send(Header& target, Message& message, int priority, Delay delay) {
     const MethodInfo& real = *message.method;
-    auto& send = *new TimedSend{real, *real.arguments, &real, &message, &target, priority, {}, 2, true, name_or_nil(node_.running)};
+    auto& send = *new TimedSend{real, *real.arguments,           &real, &message, &target, priority, {}, 2,
+                                true, name_or_nil(node_.running)};
     send.run = run_timed;
     send.own_arguments.discard = discard_timed;
     send.arguments = &send.own_arguments;
@@ -112,7 +113,8 @@ void Timers::purge(Instant now) {
 
 void Timers::deliver(TimedSend& send) {
     // Back-pressure charges the one who set the timer, if it is still there.
-    Header* const sender = send.sender.key != 0 ? node_.references.find_local({send.sender.key, send.sender.origin}) : nullptr;
+    Header* const sender =
+        send.sender.key != 0 ? node_.references.find_local({send.sender.key, send.sender.origin}) : nullptr;
     node_.running = sender != nullptr && sender->counter != 0 ? sender : nullptr;
     const object target = IdAccess::adopt(std::exchange(send.target, nullptr));
     const int priority = send.priority;

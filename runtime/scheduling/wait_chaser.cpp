@@ -149,7 +149,8 @@ void WaitChaser::follow_reply(const Chase& chase, Reply& reply) {
     if (chase.purpose == Purpose::mute) {
         BackPressure& pressure = node_.back_pressure;
         if (reply.stream != nullptr) add_parked_in(*reply.stream);
-        if (reply.waiter != nullptr && !is_revisit(*reply.waiter->request->target, chase)) add_held_by(*reply.waiter->request->target);
+        if (reply.waiter != nullptr && !is_revisit(*reply.waiter->request->target, chase))
+            add_held_by(*reply.waiter->request->target);
         const auto account = reply.method == &BackPressure::checkpoint_method ? pressure.debtor_of(reply) : 0;
         if (account == 0) return;
         if (is_home && account == chase.wait) return pressure.break_cycle(account);

@@ -16,8 +16,8 @@ class Node;
 /// Finds cycles of waits, on any number of nodes, while other actors go on.
 ///
 /// A chase goes backwards: from an actor that cannot run, to each request that it holds, to whoever waits for that
-/// reply, and so on. If it comes back to the same wait, none of those actors can have moved meanwhile. A cycle through a
-/// mute is broken, and one of awaits alone is a deadlock.
+/// reply, and so on. If it comes back to the same wait, none of those actors can have moved meanwhile. A cycle through
+/// a mute is broken, and one of awaits alone is a deadlock.
 class WaitChaser {
 public:
     explicit WaitChaser(Node& node) noexcept : node_(node) {}

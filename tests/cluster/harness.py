@@ -9,6 +9,7 @@ from support.processes import DEADLINE_S, free_ports, read_until
 
 SUBJECT = Path(__file__).resolve().with_name("subject.mos")
 SURVIVOR = SUBJECT.with_name("survivor.mos")
+TENANT = SUBJECT.with_name("tenant.mos")
 QUEENS = ROOT / "examples/queens.mos"
 GUESTS_PER_ROUND = 100
 # For the tests that have to wait for the node timeout.

@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from cluster.harness import SHORT_TIMEOUT, HandStartedTest
-from cluster.inspection import is_asleep, listening_addresses, threads_of
+from cluster.inspection import context_switches, listening_addresses
 from cluster.namespaces import Switch, address_of, with_names
 from support.command import Process, Word
 from support.processes import DEADLINE_S, wait_until
@@ -56,8 +56,10 @@ class OnThreeHosts(HandStartedTest):
         with self.names[node].open("a", encoding="ascii") as names:
             names.write(f"{address} {name}\n")
 
-    def await_failed_lookup(self, node: Process, threads_before: int) -> None:
-        wait_until(lambda: threads_of(node.pid) > threads_before and is_asleep(node.pid), "the node has looked")
+    def await_retries(self, node: Process) -> None:
+        """A node that cannot dial wakes up to try again, far more often than for heartbeats."""
+        before = context_switches(node.pid)
+        wait_until(lambda: node.poll() is not None or context_switches(node.pid) > before + 20, "the node has tried")
 
     def add_ipv6(self) -> None:
         if not Path("/proc/net/if_inet6").exists():
@@ -94,7 +96,7 @@ class OnThreeHosts(HandStartedTest):
         self.coordinator = f"head.test:{self.port}"
         cluster = [self.start_node(node) for node in range(self.nodes)]
         for node, address in ((1, address_of(0)), (2, "fd00:5::1")):
-            self.await_failed_lookup(cluster[node], threads_before=1)
+            self.await_retries(cluster[node])
             self.publish(node, address, "head.test")
         self.await_gate(cluster)
         self.assert_ends_well(cluster)
@@ -126,11 +128,28 @@ class OnThreeHosts(HandStartedTest):
     def test_an_advertised_name_that_comes_late_for_another_address(self) -> None:
         self.switch.configure(self.switch.hosts[2], "address add 10.0.0.99/24 dev cable")
         cluster = self.start_with_last_node(MOSAIC_LISTEN_HOST="10.0.0.99", MOSAIC_ADVERTISE_HOST="two.test")
-        threads = threads_of(cluster[1].pid)
         self.open_gate()
-        self.await_failed_lookup(cluster[1], threads)
+        self.await_retries(cluster[1])
         self.publish(1, "10.0.0.99", "two.test")
         self.assert_ends_well(cluster)
+
+    def test_a_route_that_comes_back_in_time(self) -> None:
+        cluster = self.start_cluster()
+        self.switch.configure(self.switch.hosts[1], f"route add unreachable {address_of(2)}")
+        self.open_gate()
+        self.await_retries(cluster[1])
+        self.switch.configure(self.switch.hosts[1], f"route delete unreachable {address_of(2)}")
+        self.assert_ends_well(cluster)
+
+    def test_one_silent_and_one_refusing_address_do_not_show_a_node_to_be_gone(self) -> None:
+        self.switch.configure(self.switch.hosts[1], "neighbour add 10.0.0.99 lladdr 02:00:00:00:00:99 dev cable")
+        for address in ("10.0.0.99", address_of(0)):
+            self.publish(1, address, "two.test")
+        cluster = self.start_with_last_node(everywhere={"MOSAIC_NODE_TIMEOUT": "3s", "RESOLV_MULTI": "on"},
+                                            MOSAIC_ADVERTISE_HOST="two.test")
+        self.open_gate()
+        self.assertIn("node 1 lost node 2: it did not answer a dial for 3s",
+                      "".join(self.finish(node, status=3).stderr for node in cluster))
 
     def test_a_lookup_that_hangs_stops_neither_heartbeats_nor_the_end(self) -> None:
         self.names[1] = self.folder / "never written"

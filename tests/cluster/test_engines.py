@@ -3,10 +3,10 @@ import os
 import sys
 import unittest
 
-from cluster.harness import QUEENS, SUBJECT, HandStartedTest
+from cluster.harness import QUEENS, SUBJECT, TENANT, HandStartedTest
 from cluster.inspection import abstract_sockets, listening_addresses
 from support.command import Process, Word, read_line
-from support.processes import wait_until
+from support.processes import DEADLINE_S, wait_until
 
 NOBODY = 65534
 
@@ -28,6 +28,14 @@ class OpenMpi(HandStartedTest):
 
     def test_queens(self) -> None:
         self.assertEqual(self.finish(self.mpirun(self.built(QUEENS), 8)).stdout, "92\n")
+
+    def test_a_lost_rank_with_recovery(self) -> None:
+        run = self.mpirun("--enable-recovery", "-x", "MOSAIC_ON_NODE_LOSS=continue", self.built(TENANT), "lose")
+        self.assertIn("went on after: node 2 was lost\n", run.communicate(timeout=DEADLINE_S)[0])
+
+    def test_each_rank_raises_its_own_descriptor_limit(self) -> None:
+        run = self.mpirun("prlimit", "--nofile=64:", self.built(TENANT), "limit")
+        self.assertEqual(self.finish(run).stdout, f"{1000 + 2 * self.nodes}\n")
 
     def test_two_launches_at_once_stay_apart_and_on_loopback(self) -> None:
         runs = [self.mpirun(self.built(SUBJECT), "all") for _ in range(2)]

@@ -134,6 +134,25 @@ class FromCertificates(TlsTest):
                             "it has no certificate", "it wants a certificate, and this node has only a secret")
         self.assert_ends_well(cluster)
 
+    def test_new_links_use_renewed_files(self) -> None:
+        cluster = self.start_cluster(**self.showing("member"))
+        presented = ("-cert", "member.pem", "-key", "member.key", "-CAfile", "ours.pem")
+        self.certify("renewed", "-CA", "ours.pem", "-CAkey", "ours.key")
+        # Halfway through a renewal, the certificate does not fit the key.
+        (self.folder / "renewed.pem").replace(self.folder / "member.pem")
+        self.assertRegex(self.openssl_client(), r"subject=CN ?= ?member")
+        self.assertIn("the earlier files stay in use", read_error_line(cluster[0]))
+        (self.folder / "renewed.key").replace(self.folder / "member.key")
+        self.assertRegex(self.openssl_client(*presented), r"subject=CN ?= ?renewed")
+        self.assert_ends_well(cluster)
+
+    def test_an_intermediate_authority_is_trusted_without_its_root(self) -> None:
+        self.certify("branch", "-CA", "ours.pem", "-CAkey", "ours.key")
+        self.certify("leaf", "-CA", "branch.pem", "-CAkey", "branch.key", "-addext", "basicConstraints=CA:FALSE")
+        cluster = self.start_cluster(**self.showing("leaf", "branch"))
+        self.assert_refused(self.start_node(1, **self.showing("member")), cluster[0], "", "")
+        self.assert_ends_well(cluster)
+
     def test_the_launcher_takes_them_as_flags(self) -> None:
         result = self.mosaic("run", "--nodes", self.nodes, "--tls-certificate", "member.pem", "--tls-key", "member.key",
                              "--tls-ca", "ours.pem", QUEENS, 6)

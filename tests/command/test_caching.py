@@ -1,15 +1,15 @@
 """When a program is built again, and when it is not."""
 import signal
-from subprocess import STDOUT
 
 from command import program
-from support.command import CommandTest, read_line
+from support.command import CommandTest
 from support.processes import is_running, wait_until
 
 PRINT_VALUE = program('mosaic::println("{}", VALUE);', '#include "value.h"')
 
 # Stands in for the compiler where only the number of builds matters. Its binary is a script that prints "built".
 QUICK_COMPILER = r"""#!/bin/sh
+case " $* " in *" -E "*) exit 1 ;; esac
 echo >> "$BUILD_LOG"
 while [ $# -gt 0 ]; do
     case $1 in
@@ -20,11 +20,11 @@ while [ $# -gt 0 ]; do
 done
 if [ -n "$STALL" ]; then
     sleep 600 &
-    echo $!
+    echo $! > "$STALL"
     wait
 fi
 """
-LOGGING_COMPILER = '#!/bin/sh\necho >> "$BUILD_LOG"\nexec c++ "$@"\n'
+LOGGING_COMPILER = '#!/bin/sh\ncase " $* " in *" -E "*) ;; *) echo >> "$BUILD_LOG" ;; esac\nexec c++ "$@"\n'
 
 
 class CacheTest(CommandTest):
@@ -92,8 +92,9 @@ class Keys(CacheTest):
             self.assertEqual(self.builds(), builds, search_path)
 
     def test_a_killed_build_leaves_no_compiler_and_no_entry(self) -> None:
-        run = self.start("run", self.source, variables={"STALL": 1}, stderr=STDOUT)
-        compilers_child = int(read_line(run))
+        stalled = self.write("stalled", "")
+        run = self.start("run", self.source, variables={"STALL": stalled})
+        compilers_child = int(wait_until(lambda: stalled.read_text(encoding="ascii"), "the compiler has started"))
         run.kill()
         self.finish(run, -signal.SIGKILL)
         wait_until(lambda: not is_running(compilers_child), "the compiler has ended")

@@ -85,6 +85,16 @@ class UsersProject(CommandTest):
         self.assertIn("mosaic_add_executable(two) needs one .mos file, not 2",
                       self.configure("Unix Makefiles", status=1))
 
+    def test_find_package_through_a_linked_lib_folder(self) -> None:
+        """With /bin before /usr/bin in PATH, CMake looks in /lib, which is a link to /usr/lib."""
+        prefix = install_and_move(self.folder)
+        (self.folder / "root").mkdir()
+        (self.folder / "root/lib").symlink_to(prefix / "lib")
+        self.write_project("find_package(mosaic REQUIRED)")
+        self.configure("Ninja", f"-DCMAKE_PREFIX_PATH={self.folder / 'root'}")
+        self.build()
+        self.assert_prints("hello! 42")
+
     def commit_source(self) -> Path:
         """The tree as it is now, which need not be committed or even be a checkout. It has no tests to build."""
         repository = self.folder / "repository"

@@ -5,6 +5,7 @@ mosaic_translate(protocol_rig subject.mos)
 
 mosaic_unit_test(protocol_test
     SOURCES codec_test.cpp dialling_test.cpp forgery_test.cpp link_test.cpp node_loss_test.cpp record_test.cpp ring_test.cpp
+            roots_test.cpp
     LIBRARIES protocol_rig kj_comparisons)
 set_target_properties(protocol_test PROPERTIES UNITY_BUILD ${MOSAIC_UNITY})
 # The tests take far longer to optimise than to run.

@@ -24,7 +24,8 @@ struct DistinctFields {
     static Load pick(As<Load>) { return {11, 3}; }
     Task pick(As<Task>) { return static_cast<Task>(++count % (static_cast<unsigned>(last_task) + 1)); }
     Chase::Purpose pick(As<Chase::Purpose>) {
- return static_cast<Chase::Purpose>(++count % (static_cast<unsigned>(last_purpose) + 1)); }
+        return static_cast<Chase::Purpose>(++count % (static_cast<unsigned>(last_purpose) + 1));
+    }
     Cue pick(As<Cue>) { return static_cast<Cue>(++count % (static_cast<unsigned>(last_cue) + 1)); }
     Question pick(As<Question>) { return static_cast<Question>(++count % (static_cast<unsigned>(last_question) + 1)); }
 

@@ -2,16 +2,24 @@
 #pragma once
 
 #include <algorithm>
-#include <chrono>
 #include <cstddef>
 #include <cstdint>
-#include <functional>
 #include <vector>
 
 namespace mosaic::testing {
 
 /// How a block gets from its producer to the consumer.
-enum class Way : std::uint8_t { direct, request, relay, lookup, timer, constructor, courier, urgent_courier, succession };
+enum class Way : std::uint8_t {
+    direct,
+    request,
+    relay,
+    lookup,
+    timer,
+    constructor,
+    courier,
+    urgent_courier,
+    succession
+};
 inline constexpr int way_count = 9;
 
 /// How a producer goes on to its next batch.
@@ -36,14 +44,12 @@ struct Flows {
     std::vector<Flow> flows;
     int consumer_node = 0;
     int bystander_node = 0;
-    std::function<std::chrono::nanoseconds()> now;
 
     int blocks_waiting = 0;
     int most_blocks_waiting = 0;
     int blocks_taken = 0;
     int rounds_done = 0;
     bool is_bystander_working = false;
-    std::chrono::nanoseconds stuck_for{};
 
     void note_made() { most_blocks_waiting = std::max(most_blocks_waiting, ++blocks_waiting); }
 };

@@ -63,17 +63,20 @@ TEST(Pressure, BoundsProducersAndSparesOthers) {
         SCOPED_TRACE(description);
 
         WatchfulStage stage;
-        const detail::NodeOptions options{.nodes = static_cast<detail::NodeId>(nodes), .check_leaks = true, .backlog_limit = limit};
-        detail::Simulation simulation(detail::linked_program(), {.seed = seed, .nodes = options, .arguments = {}}, stage);
+        const detail::NodeOptions options{
+            .nodes = static_cast<detail::NodeId>(nodes), .check_leaks = true, .backlog_limit = limit};
+        detail::Simulation simulation(detail::linked_program(), {.seed = seed, .nodes = options, .arguments = {}},
+                                      stage);
         stage.simulation = &simulation;
-        flows.now = [&] { return simulation.timeline().now().time_since_epoch(); };
+        const detail::Instant start = simulation.timeline().now();
         ASSERT_EQ(simulation.run(), 0);
 
         const auto producers = static_cast<int>(flows.flows.size());
         EXPECT_EQ(flows.blocks_taken, producers * Flows::batches * Flows::batch_size);
-        // Up to three stages each have an allowance, which doubles while the consumer is stuck.
+        // Up to three stages each have an allowance, which doubles while nothing is taken. A slow seed does that
+        // anywhere.
         int allowances = 4;
-        for (auto patience = 250ms; patience <= flows.stuck_for + 250ms; patience *= 4) allowances *= 2;
+        for (auto patience = 250ms; patience <= simulation.timeline().now() - start; patience *= 4) allowances *= 2;
         const auto blocks_per_allowance = static_cast<int>(limit / Flows::block_bytes);
         EXPECT_LE(flows.most_blocks_waiting, producers * allowances * blocks_per_allowance);
         EXPECT_EQ(flows.rounds_done, Flows::bystander_rounds);

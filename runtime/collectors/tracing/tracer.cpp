@@ -137,7 +137,8 @@ bool Tracer::enrol(TraceTable::Page& page, Budget& budget) {
         const bool is_proxy = plan_.is_cluster_wide && header.is_proxy();
         const bool is_holder =
             is_stream || is_proxy ||
-            (has_slots(header) && (header.kind != Kind::busy || node_.activations.is_dormant(header)) && (holds_ids_[header.class_index] || header.watched));
+            (has_slots(header) && (header.kind != Kind::busy || node_.activations.is_dormant(header)) &&
+             (holds_ids_[header.class_index] || header.watched));
         const bool is_candidate = is_holder && (plan_.scope != TracePlan::Scope::young || !header.old);
         candidates_ += static_cast<std::uint64_t>(is_candidate);
         const std::uint32_t flags = (header.watched ? TraceWord::watched : 0) | (is_proxy ? TraceWord::proxy : 0);

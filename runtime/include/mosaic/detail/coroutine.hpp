@@ -43,7 +43,8 @@ struct Activation : Message {
         return current_core->message_pools[(padded(bytes) - 1) / message_grain].allocate(bytes);
     }
     static void operator delete(void* memory, std::size_t bytes) noexcept {
-        if (bytes > max_pooled_message_bytes) return ::operator delete(memory, std::align_val_t{frame_alignment(bytes)});
+        if (bytes > max_pooled_message_bytes)
+            return ::operator delete(memory, std::align_val_t{frame_alignment(bytes)});
         current_core->message_pools[(padded(bytes) - 1) / message_grain].free(memory, bytes);
     }
 
@@ -83,7 +84,8 @@ struct Returning : Replying<T> {
 template <>
 struct Returning<void> : Replying<void> {
     void return_void() {
-        if (request->method->reply != ReplyKind::none && outcome == nullptr) outcome = &Outcome<void>::make(*current_core);
+        if (request->method->reply != ReplyKind::none && outcome == nullptr)
+            outcome = &Outcome<void>::make(*current_core);
     }
 };
 

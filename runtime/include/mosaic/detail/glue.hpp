@@ -184,8 +184,9 @@ constexpr bool lists_each_id_once(std::span<const SlotInfo> slots) {
 
 template <class Named, class Actor>
 constexpr bool names_actor() {
-    static_assert(std::is_same_v<Named, Actor>,
-                  "another type hides the name of this actor; write 'new ::A' for the actor, or '::new A' for that type");
+    static_assert(
+        std::is_same_v<Named, Actor>,
+        "another type hides the name of this actor; write 'new ::A' for the actor, or '::new A' for that type");
     return true;
 }
 

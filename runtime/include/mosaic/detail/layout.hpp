@@ -94,8 +94,9 @@ concept SmartPointer = requires { typename T::element_type; };
 
 /// Types that commonly hold the address of a neighbouring slot, or a captured `this`.
 template <class T>
-struct IsAddress : std::bool_constant<std::is_pointer_v<T> || std::is_reference_v<T> || TypeErasedFunction<T> ||
-                                      View<T> || Iterator<T> || SmartPointer<T> || InstanceOf<T, std::reference_wrapper>> {};
+struct IsAddress
+    : std::bool_constant<std::is_pointer_v<T> || std::is_reference_v<T> || TypeErasedFunction<T> || View<T> ||
+                         Iterator<T> || SmartPointer<T> || InstanceOf<T, std::reference_wrapper>> {};
 
 /// The layout table's row for a slot of type T.
 template <class T>

@@ -10,16 +10,14 @@
 namespace mosaic::detail {
 
 template <class T>
-concept OverloadsConjunction = requires(T operand) { operator&&(operand, operand); } ||
-                               requires(T operand) { operator&&(operand, true); } ||
-                               requires(T operand) { operand.operator&&(operand); } ||
-                               requires(T operand) { operand.operator&&(true); };
+concept OverloadsConjunction = requires(T operand) { operator&&(operand, operand); } || requires(T operand) {
+    operator&&(operand, true);
+} || requires(T operand) { operand.operator&&(operand); } || requires(T operand) { operand.operator&&(true); };
 
 template <class T>
-concept OverloadsDisjunction = requires(T operand) { operator||(operand, operand); } ||
-                               requires(T operand) { operator||(operand, true); } ||
-                               requires(T operand) { operand.operator||(operand); } ||
-                               requires(T operand) { operand.operator||(true); };
+concept OverloadsDisjunction = requires(T operand) { operator||(operand, operand); } || requires(T operand) {
+    operator||(operand, true);
+} || requires(T operand) { operand.operator||(operand); } || requires(T operand) { operand.operator||(true); };
 
 template <class T>
 concept ClassOperand = std::is_class_v<std::remove_cvref_t<T>> || std::is_union_v<std::remove_cvref_t<T>>;
@@ -43,8 +41,8 @@ struct AfterComma {
     operator T() const;  // NOLINT(google-explicit-constructor)
 
     template <class T>
-    static constexpr bool outlives_comma = std::is_class_v<T> && !std::is_trivially_destructible_v<T> && !Id<T> &&
-                                           !InstanceOf<T, future>;
+    static constexpr bool outlives_comma =
+        std::is_class_v<T> && !std::is_trivially_destructible_v<T> && !Id<T> && !InstanceOf<T, future>;
 
     template <class Temporary>
         requires outlives_comma<Temporary>
