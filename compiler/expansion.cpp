@@ -1,5 +1,7 @@
 #include "compiler/expansion.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <iterator>
 #include <map>
@@ -50,7 +52,7 @@ class BodyComparison {
 public:
     BodyComparison(const Source& source, TokenSpan written, TextRange braces, std::string_view preprocessed)
         : source_(source),
-          output_(std::make_shared<const SourceFile>("", preprocessed)),
+          output_(std::make_shared<const SourceFile>("", as_source_text(preprocessed))),
           output_tokens_(lex(output_)),
           brace_(braces.begin) {
         for (const Token& token : written) take_written(token);
@@ -63,6 +65,8 @@ public:
                                               &Token::text);
                });
     }
+
+    [[nodiscard]] bool is_too_large() const { return output_.place(0).file->error().has_value(); }
 
     /// Whether a conditional opens or closes outside the body.
     [[nodiscard]] bool is_divided() const { return is_divided_ || open_conditionals_ != 0; }
@@ -250,6 +254,9 @@ Expansion expand(const Analysis& analysis, const Lexed& lexed, const std::vector
                                   preprocessed.substr(text.begin, text.end - text.begin));
         if (body.is_divided() || text.begin == 0 || text.end == preprocessed.size()) {
             diagnostics.error(open.begin, "an '#if' or a macro hides a brace of this method, which awaits");
+        } else if (body.is_too_large()) {
+            diagnostics.error(open.begin,
+                              fmt::format("this method's macros expand to over {} MiB", max_source_bytes >> 20U));
         } else if (body.differs()) {
             result.append(source, {copied, open.end});
             const Offset begin = result.text().size() - (open.end - open.begin);

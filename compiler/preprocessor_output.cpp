@@ -1,8 +1,15 @@
 #include "compiler/preprocessor_output.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <charconv>
 #include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <optional>
+
+#include "compiler/lexer.hpp"
 
 namespace mosaic::detail::compiler {
 namespace {
@@ -31,6 +38,21 @@ std::string unescaped(std::string_view literal) {
         }
     }
     return name;
+}
+
+std::string with_plain_letters(std::string_view code) {
+    constexpr std::size_t digits = 8;
+    std::string text;
+    for (std::size_t at = code.find("\\U"); at != std::string_view::npos; at = code.find("\\U")) {
+        text += code.substr(0, at);
+        const std::string_view number = code.substr(at + 2, digits);
+        std::uint32_t letter = 0;
+        const bool is_whole =
+            std::from_chars(number.data(), number.data() + number.size(), letter, 16).ptr == number.data() + digits;
+        is_whole ? append_utf8(text, letter) : static_cast<void>(text += "\\U");
+        code.remove_prefix(at + 2 + (is_whole ? digits : 0));
+    }
+    return text.append(code);
 }
 
 class OutputReader {
@@ -72,7 +94,7 @@ private:
             // Compilers differ in the blanks that they print.
             std::erase(output_.given_macros[name] = definition, ' ');
         }
-        output_.macros.insert(name);
+        output_.macros.insert(with_plain_letters(name));
     }
 
     PreprocessorOutput output_;
@@ -84,6 +106,31 @@ private:
 }  // namespace
 
 PreprocessorOutput read_preprocessor_output(std::string_view text) { return OutputReader().run(text); }
+
+std::string as_source_text(std::string_view code) {
+    std::string valid;
+    while (!code.empty()) {
+        const std::optional<Character> next = first_character(code);
+        const bool is_fit = next && next->code != 0 && next->code != '\r';
+        valid += is_fit ? std::string(code.substr(0, next->bytes))
+                        : fmt::format("\\{:03o}", static_cast<unsigned char>(code.front()));
+        code.remove_prefix(is_fit ? next->bytes : 1);
+    }
+    if (valid.find("\\U") == std::string::npos) return valid;
+
+    const auto file = std::make_shared<const SourceFile>("", valid);
+    if (file->error()) return valid;
+    const Source source(file);
+    std::string text;
+    Offset copied = 0;
+    for (const Token& token : lex(source).tokens) {
+        if (token.kind != TokenKind::literal) continue;
+        text += with_plain_letters(source.text().substr(copied, token.begin - copied));
+        text += source.text().substr(token.begin, token.end - token.begin);
+        copied = token.end;
+    }
+    return text + with_plain_letters(source.text().substr(copied));
+}
 
 std::size_t marked_line(std::string_view line) {
     std::size_t number = 0;

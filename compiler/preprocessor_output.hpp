@@ -22,6 +22,10 @@ struct PreprocessorOutput {
 
 [[nodiscard]] PreprocessorOutput read_preprocessor_output(std::string_view text);
 
+/// Preprocessed code as a `.mos` file would have it. GCC spells letters beyond ASCII as `\U000000f6` in names, and a
+/// header's literals may have bytes that are not UTF-8.
+[[nodiscard]] std::string as_source_text(std::string_view code);
+
 /// The line number in a marker such as `# 12 "file" 3`, or 0 if `line` is no marker.
 [[nodiscard]] std::size_t marked_line(std::string_view line);
 

@@ -49,17 +49,6 @@ std::optional<Character> first_utf16_character(std::string_view bytes, Encoding 
     return Character{0x10000 + ((unit(0) - high_surrogates) << 10U) + (unit(2) - low_surrogates), 4};
 }
 
-void append_utf8(std::string& text, char32_t code) {
-    if (code < smallest_of_length[1]) {
-        text += static_cast<char>(code);
-        return;
-    }
-    unsigned trailing = 1;
-    while (trailing < 3 && code >= smallest_of_length.at(trailing + 1)) ++trailing;
-    text += static_cast<char>((0xFF80U >> trailing) | (code >> (6 * trailing)));
-    while (trailing-- > 0) text += static_cast<char>(0x80U | ((code >> (6 * trailing)) & 0x3FU));
-}
-
 /// Appends to `text` as far as it can, and says what stopped it.
 std::optional<std::string> decode(std::string_view bytes, std::string& text) {
     if (bytes.size() > max_source_bytes) return fmt::format("the file is over {} MiB", max_source_bytes >> 20U);
@@ -87,6 +76,17 @@ std::optional<std::string> decode(std::string_view bytes, std::string& text) {
 }
 
 }  // namespace
+
+void append_utf8(std::string& text, char32_t code) {
+    if (code < smallest_of_length[1]) {
+        text += static_cast<char>(code);
+        return;
+    }
+    unsigned trailing = 1;
+    while (trailing < 3 && code >= smallest_of_length.at(trailing + 1)) ++trailing;
+    text += static_cast<char>((0xFF80U >> trailing) | (code >> (6 * trailing)));
+    while (trailing-- > 0) text += static_cast<char>(0x80U | ((code >> (6 * trailing)) & 0x3FU));
+}
 
 std::optional<Character> first_character(std::string_view text) {
     if (text.empty()) return std::nullopt;

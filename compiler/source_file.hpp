@@ -47,6 +47,8 @@ struct Character {
     std::size_t bytes;
 };
 
+void append_utf8(std::string& text, char32_t code);
+
 /// The character that `text` starts with, if that is valid UTF-8.
 std::optional<Character> first_character(std::string_view text);
 

@@ -61,6 +61,7 @@ void Router::send(Header& target, Message& message, int priority) {
         if (!is_users || !may_pile_up(end)) return deliver_here(end, message, priority);
         const std::size_t cost = cost_of_message(message.method->arguments->measure(message));
         deliver_here(end, message, priority);
+        if (end.kind == Kind::open_stream) note_detour(end);
         return node_.back_pressure.charge(end, priority, cost);
     }
     if (node_.losses.has(end.home)) [[unlikely]]
@@ -72,8 +73,7 @@ void Router::send(Header& target, Message& message, int priority) {
     }
     if (end.kind == Kind::stream_proxy) {
         node_.shortener.note_own_send(end);
-        if (is_users && node_.running != nullptr && node_.running->watched) [[unlikely]]
-            node_.notices.note_detour(*node_.running, end);
+        if (is_users) note_detour(end);
     }
     if (!is_users) return;
     node_.stats.add(Stat::messages_remote);
@@ -85,6 +85,11 @@ void Router::send(Header& target, Message& message, int priority) {
 bool Router::may_pile_up(const Header& end) const noexcept {
     if (end.kind == Kind::newborn) return end.tracked;
     return end.kind == Kind::busy ? &end != node_.running : end.is_open_reply();
+}
+
+void Router::note_detour(Header& stream) {
+    if (node_.running != nullptr && node_.running->watched) [[unlikely]]
+        node_.notices.note_detour(*node_.running, stream);
 }
 
 bool Router::transmit(Header& proxy, Message& message, int priority, const ArgumentSize& size) {

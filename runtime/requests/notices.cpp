@@ -85,16 +85,16 @@ void Notices::run_all_clear(Core& core, Message& message) {
     release(watcher);
 }
 
-void Notices::note_detour(Header& sender, Header& proxy) {
+void Notices::note_detour(Header& sender, Header& stream) {
     if (!unfenced_.empty() && unfenced_.back().first == sender.name() &&
-        IdAccess::header(unfenced_.back().second) == &proxy)
+        IdAccess::header(unfenced_.back().second) == &stream)
         return;
-    unfenced_.emplace_back(sender.name(), IdAccess::share(proxy));
+    unfenced_.emplace_back(sender.name(), IdAccess::share(stream));
 }
 
 void Notices::send_fences() {
-    for (const auto& [sender, proxy] : std::exchange(unfenced_, {})) {
-        Header& route = *IdAccess::header(proxy);
+    for (const auto& [sender, stream] : std::exchange(unfenced_, {})) {
+        Header& route = *IdAccess::header(stream);
         Reply& fence = node_.replies.open(fence_method, route.home);
         senders_by_fence_.emplace(&fence, sender);
         ++detours_[sender].fences;

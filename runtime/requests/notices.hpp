@@ -16,8 +16,8 @@ class Node;
 
 /// Keeps a `down` behind the failed actor's own messages, and from coming after an `unmonitor`.
 ///
-/// Messages through a stream of another node take a detour, which a notice would overtake. So each detour of a watched
-/// actor is followed by a fence, and its watchers hear of its failure only once those have come through.
+/// Messages through a reply or a stream of another node take a detour, which a notice would overtake. So each detour of
+/// a watched actor is followed by a fence, and its watchers hear of its failure only once those have come through.
 ///
 /// An `unmonitor` cannot stop a notice that is on its way. So the watcher's node drops it, until an all-clear comes
 /// back by the same route.
@@ -42,8 +42,8 @@ public:
     void send(Header& watched, Header& watcher, const Watch& watch, const std::string& reason);
     void send_all_clear(Header& watcher, std::uint64_t number);
 
-    /// For a message that a watched actor has sent through this proxy.
-    void note_detour(Header& sender, Header& proxy);
+    /// For a message that a watched actor has sent through such a stream.
+    void note_detour(Header& sender, Header& stream);
     [[nodiscard]] bool has_unfenced() const noexcept { return !unfenced_.empty(); }
     void send_fences();
     void receive_answer(const Reply& fence);
@@ -54,7 +54,7 @@ public:
     /// Shows those of which it holds a count.
     template <class Visit>
     void for_each_held(Visit visit) const {
-        for (const auto& [sender, proxy] : unfenced_) visit(*IdAccess::header(proxy));
+        for (const auto& [sender, stream] : unfenced_) visit(*IdAccess::header(stream));
         for (const auto& [name, detours] : detours_) {
             if (detours.failed) visit(*IdAccess::header(detours.failed));
         }
@@ -85,7 +85,7 @@ private:
     std::uint64_t last_number_ = 0;
     /// By watcher and number.
     std::map<std::pair<Name, std::uint64_t>, Withdrawal> withdrawals_;
-    /// Each sender, with a proxy.
+    /// Each sender, with a stream.
     std::vector<std::pair<Name, object>> unfenced_;
     std::map<const Reply*, Name> senders_by_fence_;
     std::map<Name, Detours> detours_;

@@ -57,6 +57,12 @@ class Refusals(CommandTest):
         self.write("a.mos", "#define ONE 1\n" + program("\nint n = ONE + await echo <- of(1) + unknown;"))
         self.assertIn("a.mos:3:37: error: 'unknown'", self.mosaic("run", "a.mos", status=2).stderr)
 
+    def test_letters_beyond_ascii_beside_a_macro(self) -> None:
+        (self.folder / "old.h").write_bytes(b'#define TEXT "caf\xe9"\n#define SAME(x) x\n')
+        self.write("a.mos", '#include "old.h"\nactor Größe { method zählen(int n) -> int { return n; } };\n' + program(
+            'mosaic::println("{} {}", SAME(await new Größe @node(0) <- zählen(sizeof TEXT)), SAME(R"(\\U000000f6)"));'))
+        self.assertEqual(self.mosaic("run", "a.mos").stdout, "5 \\U000000f6\n")
+
     def test_a_missing_header_is_named(self) -> None:
         self.write("a.mos", '#include "absent.h"\n' + program("await echo;"))
         self.assertRegex(self.mosaic("translate", "a.mos", status=2).stderr, r"a\.mos:1:\d+: .*absent\.h")

@@ -35,15 +35,34 @@ private:
             progress += node->scheduler.messages_run() + node->inbox.work_received() + node->transmitter.work_sent();
         }
         const detail::Instant now = simulation->timeline().now();
-        if (std::exchange(progress_, progress) != progress || !flows.is_bystander_working) progressed_at_ = now;
+        const detail::Instant last_turn = std::exchange(last_turn_, now);
+        if (std::exchange(progress_, progress) != progress) progressed_at_ = last_turn;
+        if (!flows.is_bystander_working) progressed_at_ = now;
+        // A large message may come in many small frames.
+        if (now - progressed_at_ > 10ms && has_received_more()) progressed_at_ = last_turn;
         longest_standstill = std::max(longest_standstill, now - progressed_at_);
     }
+
+    bool has_received_more() {
+        std::uint64_t bytes = 0;
+        for (const detail::Node* const node : simulation->nodes()) {
+            const detail::StatSnapshot figures = node->snapshot();
+            for (std::size_t peer = 0; peer < node->options.nodes; ++peer) {
+                bytes += figures[detail::StatLayout::link(node->program.classes.size(), peer,
+                                                          detail::LinkStat::bytes_received)];
+            }
+        }
+        return std::exchange(bytes_, bytes) != bytes;
+    }
+
     void on_teardown(detail::Settlement /*settlement*/) override {}
     void report(std::string_view text) override { ADD_FAILURE() << text; }
     [[noreturn]] void exit(int /*status*/) override { std::abort(); }
 
     std::uint64_t progress_ = 0;
+    std::uint64_t bytes_ = 0;
     detail::Instant progressed_at_{};
+    detail::Instant last_turn_{};
 };
 
 TEST(Pressure, BoundsProducersAndSparesOthers) {
