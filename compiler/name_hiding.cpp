@@ -39,7 +39,7 @@ void NameHiding::open_template(TokenIndex angle) {
     TokenIndex last = tokens_[angle].partner + 1;
     // Braces in a constructor's initialisers are followed by a comma or by more braces.
     while (last < tokens_.size() && !tokens_[last].is(";", "}", ")", ">") &&
-           !(tokens_[last].is("{") && !tokens_[tokens_.after(last)].is(",", "{"))) {
+           (!tokens_[last].is("{") || tokens_[tokens_.after(last)].is(",", "{"))) {
         last = tokens_.after_group(last);
     }
     const TokenIndex end = tokens_.after(last);

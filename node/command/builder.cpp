@@ -250,7 +250,7 @@ std::vector<fs::path> ProgramBuild::compile(const fs::path& binary) {
     append(inputs, toolchain_.libraries);
     inputs.push_back(toolchain_.precompiled_header);
     std::ranges::sort(inputs);
-    inputs.erase(std::unique(inputs.begin(), inputs.end()), inputs.end());
+    inputs.erase(std::ranges::unique(inputs).begin(), inputs.end());
     return inputs;
 }
 

@@ -133,7 +133,7 @@ public:
 
     void close() {
         std::error_code ignored;
-        static_cast<void>(socket_.close(ignored));
+        ignored = socket_.close(ignored);
         patience_.cancel();
     }
 
@@ -159,8 +159,7 @@ private:
 
     /// Closing with unread input would reset the connection, and the client might lose the response.
     void linger() {
-        std::error_code ignored;
-        static_cast<void>(socket_.shutdown(asio::socket_base::shutdown_send, ignored));
+        ::shutdown(socket_.native_handle(), SHUT_WR);
         input_.resize(max_request_head_bytes);
         socket_.async_read_some(asio::buffer(input_), [self = shared_from_this()](std::error_code error, std::size_t) {
             error ? self->close() : self->linger();

@@ -46,7 +46,7 @@ void TcpDial::try_next() {
     // Asio's own would be inherited by a process that a method starts.
     Descriptor opened(::socket(endpoint.protocol().family(), SOCK_STREAM | SOCK_CLOEXEC, 0));
     std::error_code error(opened ? 0 : errno, asio::error::get_system_category());
-    if (opened) static_cast<void>(socket_.assign(endpoint.protocol(), opened.number(), error));
+    if (opened) error = socket_.assign(endpoint.protocol(), opened.number(), error);
     if (error) return asio::post(socket_.get_executor(), [on_connected, error] { on_connected(error); });
     opened.release();
 

@@ -98,7 +98,7 @@ void TcpTransport::accept_next() {
     const auto again = [this](std::error_code /*error*/ = {}) { accept_next(); };
     if (error.value() == EAGAIN) return acceptor.async_wait(tcp::acceptor::wait_read, again);
     tcp::socket socket(sockets_->io);
-    if (accepted) static_cast<void>(socket.assign(protocol_of(accepted.number()), accepted.number(), error));
+    if (accepted) error = socket.assign(protocol_of(accepted.number()), accepted.number(), error);
     if (error) {
         const bool is_shortage = error.value() == EMFILE || error.value() == ENFILE || error.value() == ENOMEM;
         // Without descriptors, the call fails even if nobody is waiting.
