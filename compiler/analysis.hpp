@@ -18,6 +18,8 @@ struct ExpandedBody {
     TextRange text;
     /// The names in it that must not be expanded a second time.
     std::vector<std::string> macros;
+    /// The values of `__COUNTER__` that it has taken, which later code must not get again.
+    std::size_t counter_uses;
 };
 
 /// A program without errors, and all that is known about it.

@@ -13,13 +13,19 @@ constexpr std::string_view too_deep = "this 'await' is nested too deep";
 
 /// The lexer leaves `+=` as two tokens, and `>>=` as `>` and `>=`.
 bool ends_assignment_operator(const Tokens& tokens, TokenIndex at) {
-    return tokens[at].is("=", "-=", "<<=") ||
+    return tokens[at].is("=", "-=", "<<=", "and_eq", "or_eq", "xor_eq") ||
            (tokens[at].is(">=") && tokens[at - 1].is(">") && touches_next(tokens, at - 1));
 }
 
 bool is_logical_operator(const Tokens& tokens, TokenIndex at, bool conjunction) {
     if (!conjunction) return tokens[at].is("||", "or");
     return tokens[at].is("&&", "and") && !tokens[at - 1].is("auto", "const");
+}
+
+/// A cast to any other type looks like a call, as in `(f)(a, b)`.
+bool is_surely_a_type(const Tokens& tokens, TokenRange range) {
+    const Token& last = tokens[range.end - 1];
+    return !range.empty() && (is_builtin_type(last) || last.is("*", "&", "const") || last.text.ends_with("_t"));
 }
 
 /// Whether a parenthesis at `at` holds an expression, and not arguments. `before` is where the previous term begins.
@@ -29,8 +35,7 @@ bool groups(const Tokens& tokens, TokenIndex before, TokenIndex at) {
     if (term.is("<") && at > before + 1) {
         return tokens[before - 1].is("static_cast", "const_cast", "dynamic_cast", "reinterpret_cast");
     }
-    // A cast to a named type looks like a call, as in `(f)(a, b)`.
-    if (term.is("(")) return tokens[before + 1].is("void", "bool", "int", "long", "unsigned", "const", "double");
+    if (term.is("(")) return is_surely_a_type(tokens, tokens.inside(before));
     if (term.kind == TokenKind::punctuator) return !term.is("[", "{");
     return term.is("not", "compl", "and", "or", "xor", "bitand", "bitor", "not_eq", "__extension__");
 }
@@ -209,7 +214,7 @@ std::size_t AwaitLifter::lift_whole(Step::Kind kind, TokenRange operand, Guard g
 }
 
 void AwaitLifter::lift_terms(TokenRange range, Guard guard) {
-    for (TokenIndex at = range.begin, before = no_token; at < range.end;) {
+    for (TokenIndex at = range.begin, before = no_token, earlier = no_token; at < range.end;) {
         TokenIndex next = after_term(tokens_, at);
         if (is_unevaluating(tokens_, at)) {
             next = leave_unevaluated(at);
@@ -224,9 +229,13 @@ void AwaitLifter::lift_terms(TokenRange range, Guard guard) {
             refuse({at, next}, "'await' cannot be in a statement expression, '({ ... })'; await before it");
         } else if (next > at + 1 && !holds_statements(tokens_, at)) {
             const bool is_group = before == no_token ? tokens_[at].is("(") : groups(tokens_, before, at);
+            const bool has_comma = awaits({find_separator(tokens_, tokens_.inside(at), ","), next});
+            if (!is_group && has_comma && tokens_[at].is("(") && tokens_[before].is("(") &&
+                (before == range.begin || groups(tokens_, earlier, before)))
+                callees_.push_back(before);
             lift_list(tokens_.inside(at), guard, is_group ? Commas::operators : Commas::separators);
         }
-        before = std::exchange(at, next);
+        earlier = std::exchange(before, std::exchange(at, next));
     }
 }
 

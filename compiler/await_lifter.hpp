@@ -27,6 +27,8 @@ public:
     [[nodiscard]] std::vector<TokenIndex> unclaimed() const;
     [[nodiscard]] std::vector<TokenRange> take_unevaluated() { return std::move(unevaluated_); }
 
+    [[nodiscard]] std::vector<TokenIndex> take_callees() { return std::move(callees_); }
+
     [[nodiscard]] std::size_t take_number() { return ++last_number_; }
     /// In the order of evaluation.
     std::vector<Step> lift(TokenRange expression, Commas commas);
@@ -61,6 +63,7 @@ private:
     std::vector<bool> is_claimed_;
     std::vector<Step> steps_;
     std::vector<TokenRange> unevaluated_;
+    std::vector<TokenIndex> callees_;
     std::size_t last_number_ = 0;
     std::size_t depth_ = 0;
 };

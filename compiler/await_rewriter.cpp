@@ -5,6 +5,8 @@
 //     if ($true_2 && $take($await_3)) f(); }
 #include "compiler/await_rewriter.hpp"
 
+#include <algorithm>
+#include <array>
 #include <initializer_list>
 #include <string>
 #include <utility>
@@ -25,6 +27,10 @@ public:
         for (const LiftedStatement& statement : analysis_.awaits.lifted) rewrite_statement(statement);
         for (const TokenRange await : analysis_.awaits.unevaluated) {
             replace(await, {names_.code("$awaited("), operand_of(await), ").take()"});
+        }
+        for (const TokenIndex open : analysis_.awaits.callees) {
+            replace({open, open + 1}, {"(("});
+            replace({tokens_[open].partner, tokens_.after(open)}, {"))"});
         }
     }
 
@@ -58,12 +64,26 @@ private:
 
     void rewrite_statement(const LiftedStatement& statement) {
         if (statement.form != Form::declaration) add({"{"});
+        if (tokens_[statement.range.begin].is("for", "while", "do")) drop_loop_hints(statement.range.begin);
         add_simple(statement.simple, statement.number);
         if (statement.form == Form::selection) add_selection(statement);
         if (statement.form == Form::loop) add_loop(statement);
         if (statement.form == Form::do_loop) add_do_loop(statement);
         if (statement.form != Form::declaration) add({" }"});
         replace(statement.range, std::exchange(pieces_, {}), statement.number);
+    }
+
+    /// They must be followed by a loop, and can do nothing for one that suspends.
+    void drop_loop_hints(TokenIndex keyword) {
+        for (auto line = std::ranges::lower_bound(tokens_.directives, tokens_[keyword - 1].end, {}, &Token::begin);
+             line != tokens_.directives.end() && line->begin < tokens_[keyword].begin; ++line) {
+            const std::string_view text = analysis_.source.text().substr(line->begin, line->end - line->begin);
+            const auto is_in_text = [&](std::string_view word) { return text.find(word) != std::string_view::npos; };
+            if (line->is("pragma") &&
+                std::ranges::any_of(std::array{"unroll", "ivdep", "novector", " loop "}, is_in_text)) {
+                edits_.emplace(EditKey{line->begin}, Edit{line->end, {}});
+            }
+        }
     }
 
     void add_simple(const SimpleStatement& simple, std::size_t number) {

@@ -63,6 +63,7 @@ public:
                                fmt::format("'await' cannot be {}", misplacement(file_.actor_around(keyword), keyword)));
         }
         plan_.unevaluated = lifter_.take_unevaluated();
+        plan_.callees = lifter_.take_callees();
         return std::move(plan_);
     }
 
@@ -260,7 +261,21 @@ private:
 
     std::vector<Step> lift_declarator(TokenRange declarator) {
         while (tokens_[declarator.begin].is("*", "&", "&&", "const", "volatile")) ++declarator.begin;
-        return lifter_.lift(declarator, Commas::separators);
+        std::vector<Step> steps = lifter_.lift(declarator, Commas::separators);
+        for (const Step& step : steps) check_type_is_not_asked(declarator.begin, step.range);
+        return steps;
+    }
+
+    /// A step runs before the variable is declared, so the name would mean an outer one.
+    void check_type_is_not_asked(TokenIndex variable, TokenRange step) {
+        for (TokenIndex at = step.begin; at < step.end && tokens_[variable].is_name(); ++at) {
+            if (!is_unevaluating(tokens_, at)) continue;
+            TokenIndex name = at + 1;
+            while (tokens_[name].is("(", "*")) ++name;
+            if (tokens_[name].text != tokens_[variable].text) continue;
+            return diagnostics_.error(tokens_[name].begin,
+                                      "'await' cannot use the variable that it initialises; declare that first");
+        }
     }
 
     Clause clause_of(TokenRange expression) { return {expression, lifter_.lift(expression, Commas::operators)}; }

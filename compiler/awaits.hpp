@@ -101,6 +101,8 @@ struct Awaits {
     std::vector<LiftedStatement> lifted;
     /// Copies of an await, each with its operand, of which a macro takes only the type.
     std::vector<TokenRange> unevaluated;
+    /// The first parenthesis of each `(f)(a, await b)`. It was taken for a call, and must not compile as a cast.
+    std::vector<TokenIndex> callees;
 };
 
 /// GCC crashes on OpenMP in a coroutine, so with `refuses_openmp` that is an error.

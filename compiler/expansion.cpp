@@ -39,6 +39,15 @@ std::map<std::size_t, TextRange> find_marked(std::string_view preprocessed, cons
     return marked;
 }
 
+std::string without(std::string_view text, std::string_view word) {
+    std::string rest;
+    for (std::size_t at = text.find(word); at != std::string_view::npos; at = text.find(word)) {
+        rest += text.substr(0, at);
+        text.remove_prefix(at + word.size());
+    }
+    return rest.append(text);
+}
+
 bool is_directive(const Token& token) { return token.kind == TokenKind::directive; }
 
 /// The lexer leaves `+=` as two tokens, and a send needs its `<-` in one piece.
@@ -220,17 +229,40 @@ std::vector<TokenRange> find_awaiting_bodies(const Tokens& tokens, const File& f
     return bodies;
 }
 
-std::string draft_of(const Analysis& analysis, const std::vector<TokenRange>& bodies) {
+std::string draft_of(const Analysis& analysis, const std::vector<TokenRange>& bodies, bool reads_counter) {
+    const std::string_view counter = reads_counter ? "__COUNTER__" : "";
     Edits edits = rewrite(analysis);
     for (std::size_t number = 0; number < bodies.size(); ++number) {
         const Token& open = analysis.tokens[bodies[number].begin];
         const Token& close = analysis.tokens[bodies[number].end - 1];
         edits.erase(edits.lower_bound({open.begin, 0}), edits.lower_bound({close.end, 0}));
-        edits.emplace(EditKey{open.begin}, Edit{open.end, {analysis.names.code("{{ $body_begins_{} ", number)}});
-        edits.emplace(EditKey{close.begin}, Edit{close.end, {analysis.names.code(" $body_ends }}")}});
+        edits.emplace(EditKey{open.begin},
+                      Edit{open.end, {analysis.names.code("{{ $body_begins_{} {} ", number, counter)}});
+        edits.emplace(EditKey{close.begin}, Edit{close.end, {analysis.names.code(" {} $body_ends }}", counter)}});
+        // A macro may have the name of an attribute, as curses' `timeout` does.
+        for (TokenIndex at = bodies[number].begin; at < bodies[number].end; ++at) {
+            const Token& name = analysis.tokens[at];
+            if (!analysis.tokens[at - 1].is("@") || !name.is_word()) continue;
+            edits.emplace(EditKey{name.begin}, Edit{name.end, {analysis.names.code("$attribute_{}", name.text)}});
+        }
     }
     return emit(analysis, std::move(edits)) +
            analysis.names.code("#if defined(_OPENMP) && !defined(__clang__)\n$has_gcc_openmp\n#endif\n");
+}
+
+std::vector<std::size_t> count_counter_uses(const Analysis& analysis, std::size_t bodies,
+                                            std::string_view preprocessed) {
+    std::vector<std::size_t> uses(bodies);
+    for (const auto& [number, text] : find_marked(preprocessed, analysis.names)) {
+        const Source body(std::make_shared<const SourceFile>(
+            "", as_source_text(preprocessed.substr(text.begin, text.end - text.begin))));
+        Lexed lexed = lex(body);
+        std::erase_if(lexed.tokens, [](const Token& token) { return token.kind != TokenKind::literal; });
+        if (number >= bodies || lexed.tokens.size() < 2) continue;
+        const auto value = [](const Token& token) { return std::stoul(std::string(token.text)); };
+        uses[number] = value(lexed.tokens.back()) - value(lexed.tokens.front()) - 1;
+    }
+    return uses;
 }
 
 bool has_gcc_openmp(const Analysis& analysis, std::string_view preprocessed) {
@@ -238,7 +270,8 @@ bool has_gcc_openmp(const Analysis& analysis, std::string_view preprocessed) {
 }
 
 Expansion expand(const Analysis& analysis, const Lexed& lexed, const std::vector<TokenRange>& bodies,
-                 std::string_view preprocessed, const PreprocessorOutput& output, Diagnostics& diagnostics) {
+                 std::string_view preprocessed, const PreprocessorOutput& output,
+                 const std::vector<std::size_t>& counter_uses, Diagnostics& diagnostics) {
     const Source& source = analysis.source;
     std::map<std::size_t, TextRange> marked = find_marked(preprocessed, analysis.names);
     Expansion expansion;
@@ -250,8 +283,9 @@ Expansion expand(const Analysis& analysis, const Lexed& lexed, const std::vector
         const TokenSpan written(std::ranges::lower_bound(lexed.tokens, open.end, {}, &Token::begin),
                                 std::ranges::lower_bound(lexed.tokens, close.begin, {}, &Token::begin));
         const TextRange text = marked[number];
-        const BodyComparison body(source, written, {open.begin, close.begin},
-                                  preprocessed.substr(text.begin, text.end - text.begin));
+        const BodyComparison body(
+            source, written, {open.begin, close.begin},
+            without(preprocessed.substr(text.begin, text.end - text.begin), analysis.names.code("$attribute_")));
         if (body.is_divided() || text.begin == 0 || text.end == preprocessed.size()) {
             diagnostics.error(open.begin, "an '#if' or a macro hides a brace of this method, which awaits");
         } else if (body.is_too_large()) {
@@ -262,7 +296,7 @@ Expansion expand(const Analysis& analysis, const Lexed& lexed, const std::vector
             const Offset begin = result.text().size() - (open.end - open.begin);
             body.write_code(result);
             result.append(source, {close.begin, close.end});
-            expansion.bodies.push_back({{begin, result.text().size()}, body.names_among(output)});
+            expansion.bodies.push_back({{begin, result.text().size()}, body.names_among(output), counter_uses[number]});
             body.write_macro_changes(result);
             copied = close.end;
         }

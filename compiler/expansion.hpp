@@ -17,7 +17,11 @@ namespace mosaic::detail::compiler {
 [[nodiscard]] std::vector<TokenRange> find_awaiting_bodies(const Tokens& tokens, const File& file);
 
 /// The translation, with those bodies as they were written, between markers.
-[[nodiscard]] std::string draft_of(const Analysis& analysis, const std::vector<TokenRange>& bodies);
+[[nodiscard]] std::string draft_of(const Analysis& analysis, const std::vector<TokenRange>& bodies, bool reads_counter);
+
+/// How often each body uses `__COUNTER__`, from a draft that reads it.
+[[nodiscard]] std::vector<std::size_t> count_counter_uses(const Analysis& analysis, std::size_t bodies,
+                                                          std::string_view preprocessed);
 
 /// Whether the draft was preprocessed by a GCC with OpenMP.
 [[nodiscard]] bool has_gcc_openmp(const Analysis& analysis, std::string_view preprocessed);
@@ -30,6 +34,6 @@ struct Expansion {
 
 [[nodiscard]] Expansion expand(const Analysis& analysis, const Lexed& lexed, const std::vector<TokenRange>& bodies,
                                std::string_view preprocessed, const PreprocessorOutput& output,
-                               Diagnostics& diagnostics);
+                               const std::vector<std::size_t>& counter_uses, Diagnostics& diagnostics);
 
 }  // namespace mosaic::detail::compiler

@@ -8,11 +8,6 @@ namespace {
 
 bool is_plain_name(const Tokens& tokens, TokenIndex at) { return tokens[at].is_name() && !is_await(tokens, at); }
 
-bool is_builtin_type(const Token& token) {
-    return token.is("auto", "bool", "char", "char8_t", "char16_t", "char32_t", "double", "float", "int", "long",
-                    "short", "signed", "unsigned", "void", "wchar_t", "__int128");
-}
-
 /// The end of a name such as `::a<b>::template c<d>`, or `at` if there is none.
 TokenIndex after_qualified_name(const Tokens& tokens, TokenIndex at) {
     TokenIndex end = at;
@@ -56,9 +51,12 @@ public:
     }
 
 private:
-    /// `T&& r` and `T &&r`, but neither `a && b` nor `a&&b`.
+    /// `T&& r` and `T &&r`, but none of `T && b`, `T&&b` and `ok &&f`.
     [[nodiscard]] bool looks_declared(TokenIndex symbol) const {
-        return touches_next(tokens_, symbol - 1) != touches_next(tokens_, symbol);
+        const std::string_view last = tokens_[named_type_.end - 1].text;
+        const bool looks_like_type = named_type_.end > named_type_.begin + 1 || last.ends_with("_t") ||
+                                     (last.front() >= 'A' && last.front() <= 'Z');
+        return looks_like_type && touches_next(tokens_, symbol - 1) != touches_next(tokens_, symbol);
     }
 
     TokenIndex after_specifier(TokenIndex at) {

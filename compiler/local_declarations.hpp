@@ -12,7 +12,7 @@ namespace mosaic::detail::compiler {
 struct LocalDeclaration {
     /// All that comes before the first declarator.
     TokenRange specifiers;
-    /// In `T&& r(x)` only the spaces say that this is no `ok && f(x)`. Otherwise empty.
+    /// In `T&& r(x)` only the spelling says that this is no `ok && f(x)`. Otherwise empty.
     TokenRange presumed_type{};
     bool is_static = false;
     /// Then the specifiers cannot be repeated.

@@ -15,6 +15,11 @@ namespace mosaic::detail::compiler {
     return tokens[at].end == tokens[at + 1].begin;
 }
 
+[[nodiscard]] inline bool is_builtin_type(const Token& token) {
+    return token.is("auto", "bool", "char", "char8_t", "char16_t", "char32_t", "double", "float", "int", "long",
+                    "short", "signed", "unsigned", "void", "wchar_t", "__int128");
+}
+
 /// Whether the word takes an operand that it does not evaluate.
 [[nodiscard]] inline bool is_unevaluating(const Tokens& tokens, TokenIndex at) {
     return tokens[at].is("sizeof", "decltype", "noexcept", "alignof", "typeid", "static_assert", "__typeof__",

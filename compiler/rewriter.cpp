@@ -38,13 +38,14 @@ private:
     }
 
     void hide_macros(const ExpandedBody& body) {
-        if (body.macros.empty()) return;
+        if (body.macros.empty() && body.counter_uses == 0) return;
         std::string hide = "\n";
         std::string restore = "\n";
         for (const std::string& name : body.macros) {
             hide += fmt::format("#pragma push_macro(\"{0}\")\n#undef {0}\n", name);
             restore += fmt::format("#pragma pop_macro(\"{}\")\n", name);
         }
+        for (std::size_t use = 0; use < body.counter_uses; ++use) restore += "#if __COUNTER__\n#endif\n";
         edits_.emplace(EditKey{body.text.begin, 0}, Edit{body.text.end, {hide, Excerpt{body.text, 1}, restore}});
     }
 

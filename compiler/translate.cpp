@@ -44,14 +44,19 @@ public:
         const Awaits unplanned;
         const Analysis draft = analysis(*names_, unplanned, findings);
         const std::vector<TokenRange> bodies = find_awaiting_bodies(tokens_, file_);
-        const Preprocessed result = preprocess(draft_of(draft, bodies));
+        const Preprocessed result = preprocess(draft_of(draft, bodies, false));
         if (!result.ok)
             return bodies.empty() ? std::string()
                                   : result.diagnostics + "mosaic: cannot preprocess " + source_.path() + '\n';
         const PreprocessorOutput output = read_preprocessor_output(result.text);
         findings.fingerprint = fingerprint_of(source_.text(), output, read);
         findings.has_gcc_openmp = has_gcc_openmp(draft, result.text);
-        Expansion expansion = expand(draft, lexed_, bodies, result.text, output, diagnostics_);
+        // Reading the counter changes it, so that takes a run of its own.
+        const auto may_count = [](std::string_view text) { return text.find("__COUNTER__") != std::string_view::npos; };
+        const bool counts = !bodies.empty() && (may_count(source_.text()) || may_count(result.text));
+        const std::vector<std::size_t> counter_uses =
+            count_counter_uses(draft, bodies.size(), counts ? preprocess(draft_of(draft, bodies, true)).text : "");
+        Expansion expansion = expand(draft, lexed_, bodies, result.text, output, counter_uses, diagnostics_);
         if (diagnostics_.any()) return diagnostics_.render();
         findings.expansion = std::move(expansion);
         return {};

@@ -9,6 +9,7 @@
 #include <sys/socket.h>
 
 #include <algorithm>
+#include <asio/buffers_iterator.hpp>
 #include <asio/generic/stream_protocol.hpp>
 #include <asio/io_context.hpp>
 #include <asio/posix/stream_descriptor.hpp>
@@ -38,6 +39,18 @@ constexpr std::size_t max_request_head_bytes = std::size_t{16} << 10U;
 constexpr Duration scrape_patience = 30s;
 constexpr Duration metrics_accept_retry = 20ms;
 
+using InputPlace = asio::buffers_iterator<asio::const_buffers_1>;
+
+/// A line may end without its carriage return, as when a request is typed.
+std::pair<InputPlace, bool> find_end_of_head(InputPlace begin, InputPlace end) {
+    for (InputPlace at = std::find(begin, end, '\n'); at != end; at = std::find(at + 1, end, '\n')) {
+        const InputPlace next = at + 1 != end && at[1] == '\r' ? at + 2 : at + 1;
+        if (next == end) return {at, false};
+        if (*next == '\n') return {next + 1, true};
+    }
+    return {end, false};
+}
+
 }  // namespace
 
 struct HttpResponse {
@@ -60,10 +73,10 @@ public:
 
     /// `head` ends with its empty line.
     HttpResponse respond(std::string head) {
-        const std::string_view first_line = std::string_view(head).substr(0, head.find('\r'));
+        const std::string_view first_line = std::string_view(head).substr(0, head.find_first_of("\r\n"));
         const bool is_persistent = first_line.ends_with(" HTTP/1.1");
         // The parser wants the last header's line end, but not the empty line.
-        head.resize(head.size() - 2);
+        head.resize(head.size() - (head.ends_with("\r\n") ? 2 : 1));
         kj::HttpHeaders headers(table_);
         const auto parsed = headers.tryParseRequest(kj::arrayPtr(head.data(), head.size()));
         if (!parsed.is<kj::HttpHeaders::Request>()) return {"400 Bad Request", "This is not an HTTP request.\n"};
@@ -80,7 +93,10 @@ public:
         const bool is_last = !is_persistent || value(kj::HttpHeaderId::CONNECTION).find("close") != std::string::npos ||
                              !value(kj::HttpHeaderId::CONTENT_LENGTH).empty() ||
                              !value(kj::HttpHeaderId::TRANSFER_ENCODING).empty();
-        const std::string_view url = request.url.cStr();
+        std::string_view url = request.url.cStr();
+        if (constexpr std::string_view scheme = "http://"; url.starts_with(scheme)) {
+            url.remove_prefix(std::min(url.find('/', scheme.size()), url.size()));
+        }
         const std::string_view path = url.substr(0, url.find('?'));
         if (path != "/metrics" && !path.starts_with("/metrics/")) {
             return {"404 Not Found", "The metrics are at /metrics.\n", is_last, is_head};
@@ -127,7 +143,7 @@ public:
     void read() {
         renew_patience();
         asio::async_read_until(
-            socket_, asio::dynamic_buffer(input_, max_request_head_bytes), "\r\n\r\n",
+            socket_, asio::dynamic_buffer(input_, max_request_head_bytes), find_end_of_head,
             [self = shared_from_this()](std::error_code error, std::size_t length) { self->on_read(error, length); });
     }
 

@@ -9,12 +9,14 @@
 #include <cstdio>
 #include <cstdlib>
 #include <system_error>
+#include <utility>
 
 #include "node/host/print_error.hpp"
 
 // glibc exports these, and has no other way to list the open streams.
 // NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp,readability-identifier-naming)
 extern "C" {
+void _IO_list_lock();
 FILE* _IO_iter_begin();
 FILE* _IO_iter_next(FILE*);
 }
@@ -28,10 +30,12 @@ std::atomic<int> output_error = 0;
 }  // namespace
 
 void write_output(std::string_view text) noexcept {
-    errno = 0;
+    // The caller may be about to report its own.
+    const int earlier = std::exchange(errno, 0);
     static_cast<void>(std::fwrite(text.data(), 1, text.size(), stdout));
     if (errno != 0 && ::ferror_unlocked(stdout) != 0) [[unlikely]]
         output_error = errno;
+    errno = earlier;
 }
 
 bool check_output() {
@@ -50,6 +54,7 @@ bool check_output() {
 }
 
 void flush_and_exit(int status) noexcept {
+    _IO_list_lock();
     for (FILE* stream = _IO_iter_begin(); stream != nullptr; stream = _IO_iter_next(stream)) {
         if (::__fwriting(stream) != 0 && ::__fpending(stream) != 0) static_cast<void>(::fflush_unlocked(stream));
     }

@@ -46,12 +46,13 @@ void load(SSL_CTX* context, const CertificateFiles& files) {
     check_loaded(SSL_CTX_check_private_key(context), "--tls-key", files.key);
 }
 
-/// Changes when any of the files is written or replaced.
+/// Changes when any of the files is written or replaced. Empty if they cannot be read again.
 std::string stamp_of(const CertificateFiles& files) {
     std::string stamp;
     for (const std::string* const path : {&files.authority, &files.certificate, &files.key}) {
         struct stat status{};
-        static_cast<void>(::stat(path->c_str(), &status));
+        // A pipe can be read only once, and opening it again would block.
+        if (::stat(path->c_str(), &status) == 0 && !S_ISREG(status.st_mode)) return {};
         stamp +=
             fmt::format("{} {} {} {} ", status.st_ino, status.st_size, status.st_ctim.tv_sec, status.st_ctim.tv_nsec);
     }
@@ -127,7 +128,7 @@ SSL* TlsContext::new_connection() {
 
 void TlsContext::reload_if_renewed() {
     std::string stamp = stamp_of(files_);
-    if (stamp == loaded_stamp_) return;
+    if (stamp == loaded_stamp_ || stamp.empty()) return;
     try {
         native_ = make_native();
         loaded_stamp_ = std::move(stamp);

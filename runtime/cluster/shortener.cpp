@@ -33,7 +33,7 @@ bool Shortener::pass(Header& proxy, Message& message, int priority, const Argume
     return node_.transmitter.send(proxy, message, priority, size);
 }
 
-void Shortener::note_own_send(Header& proxy) {
+void Shortener::note_own_send(Header& proxy) noexcept {
     Route& route = proxy.import->route;
     if (route == Route::unused) {
         route = Route::used_once;

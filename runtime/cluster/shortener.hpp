@@ -26,7 +26,7 @@ public:
     [[nodiscard]] bool pass(Header& proxy, Message& message, int priority, const ArgumentSize& size);
 
     /// Only a node's own sends start a probe. If forwarding did, a chain of n streams would carry n² of them.
-    void note_own_send(Header& proxy);
+    void note_own_send(Header& proxy) noexcept;
 
     /// For an unreferenced proxy. Returns false if it has to live a little longer.
     [[nodiscard]] bool retire(Header& proxy);

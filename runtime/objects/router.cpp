@@ -87,7 +87,7 @@ bool Router::may_pile_up(const Header& end) const noexcept {
     return end.kind == Kind::busy ? &end != node_.running : end.is_open_reply();
 }
 
-void Router::note_detour(Header& stream) {
+void Router::note_detour(Header& stream) noexcept {
     if (node_.running != nullptr && node_.running->watched) [[unlikely]]
         node_.notices.note_detour(*node_.running, stream);
 }
@@ -184,6 +184,7 @@ void Router::bind(Header& stream, Header& end) {
     stream.kind = Kind::bound_stream;
     stream.forward = &end;
     retain(end);
+    if (end.kind == Kind::failed || (end.is_proxy() && node_.losses.has(end.home))) node_.timers.note_failure();
     if (end.kind == Kind::stream_proxy) node_.stats.add(Stat::streams_bound_to_remote_streams);
     if (end.kind == Kind::open_stream) {
         end.buffer.append(buffer);

@@ -39,7 +39,7 @@ public:
     Header& resolve(Header& start) noexcept;
 
 private:
-    void note_detour(Header& stream);
+    void note_detour(Header& stream) noexcept;
     [[nodiscard]] bool may_pile_up(const Header& end) const noexcept;
     /// Leaves the message to the caller, and returns false, if there is no memory for it.
     [[nodiscard]] bool transmit(Header& proxy, Message& message, int priority, const ArgumentSize& size);

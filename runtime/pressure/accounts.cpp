@@ -25,7 +25,7 @@ std::size_t BackPressure::gap() const noexcept {
     return std::max<std::size_t>((limit / usual_allowance) >> halvings, 1);
 }
 
-void BackPressure::follow(Header& target, int priority) {
+void BackPressure::follow(Header& target, int priority) noexcept {
     const AccountId id = account_of(node_.running);
     Account& account = accounts_.at(id);
     // Its method may go on for long, and finer samples would tell nothing new.
@@ -40,6 +40,11 @@ void BackPressure::follow(Header& target, int priority) {
     account.debt += debt;
     crowding_ += checkpoint.bytes;
     if (account.actor == nullptr) orphan_debt_ += debt;
+    if (account.actor == nullptr && absent_sender) {
+        account.heir = open_family(*absent_sender);
+        accounts_.at(account.heir).debt += debt;
+        note_change(account.heir);
+    }
     if (account.debt > account.allowance) note_change(id);
     node_.replies.send_own(target, reply, priority);
 }
@@ -101,18 +106,27 @@ void BackPressure::untrack_if_clear(Header& actor) noexcept {
     const Header* const creator = node_.running;
     if (creator == nullptr) return;
     // The creator may itself be one of a succession.
-    const AccountId family = creator->tracked ? tracked_.at(creator).family : 0;
-    join_family(newborn, family != 0 ? accounts_.at(family).key.first : creator->name());
+    const std::optional<FamilyKey> family = family_of(creator);
+    join_family(newborn, family ? family->first : creator->name());
     const Message& constructor = newborn.buffer.oldest();
     charge(newborn, priority, cost_of_message(constructor.method->arguments->measure(constructor)));
 }
 
-void BackPressure::join_family(Header& newborn, const Name& sponsor) {
-    const FamilyKey key{sponsor, newborn.class_index};
+BackPressure::AccountId BackPressure::open_family(const FamilyKey& key) {
     const auto [entry, is_new] = families_.try_emplace(key, last_account_ + 1);
     if (is_new) accounts_.emplace(++last_account_, Account{.is_family = true, .key = key});
-    ++accounts_.at(entry->second).members;
-    track(newborn).family = entry->second;
+    return entry->second;
+}
+
+void BackPressure::join_family(Header& newborn, const Name& sponsor) {
+    const AccountId family = open_family({sponsor, newborn.class_index});
+    ++accounts_.at(family).members;
+    track(newborn).family = family;
+}
+
+std::optional<BackPressure::FamilyKey> BackPressure::family_of(const Header* actor) const {
+    const AccountId family = actor != nullptr && actor->tracked ? tracked_.at(actor).family : 0;
+    return family != 0 ? std::optional(accounts_.at(family).key) : std::nullopt;
 }
 
 bool BackPressure::defers(Header& newborn) {

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <map>
+#include <optional>
 #include <set>
 #include <utility>
 #include <vector>
@@ -32,6 +33,8 @@ class Node;
 class BackPressure {
 public:
     using AccountId = std::uint64_t;
+    /// The sponsor and the class. For an actor that another node created, that node is the sponsor.
+    using FamilyKey = std::pair<Name, std::uint16_t>;
 
     explicit BackPressure(Node& node) noexcept;
 
@@ -42,7 +45,11 @@ public:
     }
     /// The two halves of `charge`.
     [[nodiscard]] bool is_picked(std::size_t cost) noexcept { return sampler_.spend(cost); }
-    void follow(Header& target, int priority);
+    /// The message has gone, so a lack of memory here is not for its sender to handle.
+    void follow(Header& target, int priority) noexcept;
+    /// While no actor is running, this family is charged, if any: that of an actor that set a timer and ended.
+    std::optional<FamilyKey> absent_sender;
+    [[nodiscard]] std::optional<FamilyKey> family_of(const Header* actor) const;
     void receive_answer(const Reply& checkpoint);
 
     /// While this holds, the nursery has to call the next two.
@@ -94,9 +101,6 @@ private:
     static constexpr std::size_t usual_allowance = 8;
     static constexpr std::size_t debt_that_founds_families = 3;
 
-    /// The sponsor and the class. For an actor that another node created, that node is the sponsor.
-    using FamilyKey = std::pair<Name, std::uint16_t>;
-
     struct Account {
         /// Null for a family, and once the actor has ended.
         Header* actor = nullptr;
@@ -146,6 +150,7 @@ private:
     AccountId account_of(Header* sender);
     Tracked& track(Header& actor);
     void untrack_if_clear(Header& actor) noexcept;
+    AccountId open_family(const FamilyKey& key);
     void join_family(Header& newborn, const Name& sponsor);
     void note_change(AccountId id);
     void pay(AccountId id, std::size_t debt);

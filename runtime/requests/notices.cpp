@@ -1,5 +1,8 @@
 #include "runtime/requests/notices.hpp"
 
+#include <algorithm>
+#include <array>
+
 #include <mosaic/detail/dispatch.hpp>
 
 #include "runtime/loss/erase_all_of.hpp"
@@ -25,18 +28,35 @@ constinit const MethodInfo Notices::fence_method{
 
 void Notices::note_unmonitor(Header& watcher, Header& id, std::uint64_t number) {
     watcher.watches_remotely = true;
-    withdrawals_.emplace(std::pair(watcher.name(), number), Withdrawal(id.name(), node_.router.resolve(id).name()));
+    const Withdrawal withdrawal(id.name(), node_.router.resolve(id).name());
+    withdrawals_.emplace(std::pair(watcher.name(), number), withdrawal);
+    for (const Name& name : {withdrawal.first, withdrawal.second}) last_withdrawals_[{watcher.name(), name}] = number;
 }
 
-void Notices::forget(const Header& watcher) noexcept { erase_all_of(withdrawals_, watcher.name()); }
+void Notices::end_withdrawal(const Name& watcher, std::uint64_t number) {
+    const auto ended = withdrawals_.extract({watcher, number});
+    if (!ended) return;
+    for (const Name& name : {ended.mapped().first, ended.mapped().second}) {
+        const auto last = last_withdrawals_.find({watcher, name});
+        if (last != last_withdrawals_.end() && last->second == number) last_withdrawals_.erase(last);
+    }
+}
+
+void Notices::forget(const Header& watcher) noexcept {
+    erase_all_of(withdrawals_, watcher.name());
+    erase_all_of(last_withdrawals_, watcher.name());
+}
 
 bool Notices::is_withdrawn(const Header& watcher, const Watch& watch, const Name& watched) const {
-    for (auto entry = withdrawals_.upper_bound({watcher.name(), watch.number});
-         entry != withdrawals_.end() && entry->first.first == watcher.name(); ++entry) {
-        const auto& [id, end] = entry->second;
-        if (id == watch.id || id == watched || end == watched) return true;
-    }
-    return false;
+    return std::ranges::any_of(std::array{watch.id, watched}, [&](const Name& name) {
+        const auto last = last_withdrawals_.find({watcher.name(), name});
+        return last != last_withdrawals_.end() && last->second > watch.number;
+    });
+}
+
+bool Notices::are_delayed_for(const Header& failed) const {
+    const auto entry = detours_.find(failed.name());
+    return entry != detours_.end() && entry->second.failed;
 }
 
 void Notices::send(Header& watched, Header& watcher, const Watch& watch, const std::string& reason) {
@@ -80,7 +100,7 @@ void Notices::run_all_clear(Core& core, Message& message) {
         node.tracer.touch(watcher);
         return divert(core, message);
     }
-    node.notices.withdrawals_.erase({watcher.name(), AllClear::first_argument(message)});
+    node.notices.end_withdrawal(watcher.name(), AllClear::first_argument(message));
     discard(node, message);
     release(watcher);
 }

@@ -49,7 +49,7 @@ public:
     void receive_answer(const Reply& fence);
     /// Has its watchers notified, now or once its fences have come through.
     void note_failure(Header& actor, const std::string& reason);
-    [[nodiscard]] bool are_delayed_for(const Header& failed) const { return detours_.contains(failed.name()); }
+    [[nodiscard]] bool are_delayed_for(const Header& failed) const;
 
     /// Shows those of which it holds a count.
     template <class Visit>
@@ -79,12 +79,15 @@ private:
     static void run_notice(Core& core, Message& message);
     static void run_all_clear(Core& core, Message& message);
     static void run_fence(Core& core, Message& message);
+    void end_withdrawal(const Name& watcher, std::uint64_t number);
     [[nodiscard]] bool is_withdrawn(const Header& watcher, const Watch& watch, const Name& watched) const;
 
     Node& node_;
     std::uint64_t last_number_ = 0;
     /// By watcher and number.
     std::map<std::pair<Name, std::uint64_t>, Withdrawal> withdrawals_;
+    /// By watcher and either name.
+    std::map<std::pair<Name, Name>, std::uint64_t> last_withdrawals_;
     /// Each sender, with a stream.
     std::vector<std::pair<Name, object>> unfenced_;
     std::map<const Reply*, Name> senders_by_fence_;

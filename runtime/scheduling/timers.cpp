@@ -29,8 +29,17 @@ TimerKey Timers::add(Entry entry, Delay delay) {
 
 TimedSend& Timers::add_send(Header& target, Message& message, int priority, Delay delay) {
     const MethodInfo& real = *message.method;
-    auto& send = *new TimedSend{real, *real.arguments,           &real, &message, &target, priority, {}, 2,
-                                true, name_or_nil(node_.running)};
+    auto& send = *new TimedSend{real,
+                                *real.arguments,
+                                &real,
+                                &message,
+                                &target,
+                                priority,
+                                {},
+                                2,
+                                true,
+                                name_or_nil(node_.running),
+                                node_.back_pressure.family_of(node_.running)};
     send.run = run_timed;
     send.own_arguments.discard = discard_timed;
     send.arguments = &send.own_arguments;
@@ -117,6 +126,7 @@ void Timers::deliver(TimedSend& send) {
         send.sender.key != 0 ? node_.references.find_local({send.sender.key, send.sender.origin}) : nullptr;
     node_.running = sender != nullptr && sender->counter != 0 ? sender : nullptr;
     const object target = IdAccess::adopt(std::exchange(send.target, nullptr));
+    node_.back_pressure.absent_sender = send.family;
     const int priority = send.priority;
     --sends_;
     try {

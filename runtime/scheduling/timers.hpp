@@ -4,12 +4,14 @@
 #include <cstddef>
 #include <cstdint>
 #include <map>
+#include <optional>
 #include <variant>
 
 #include <mosaic/detail/reply.hpp>
 #include <mosaic/timer.hpp>
 
 #include "runtime/host.hpp"
+#include "runtime/pressure/back_pressure.hpp"
 
 namespace mosaic::detail {
 
@@ -31,6 +33,7 @@ struct TimedSend : MethodInfo {
     std::size_t references;
     bool is_cancellable;
     Name sender;
+    std::optional<BackPressure::FamilyKey> family;
 };
 
 /// Delayed messages, and the timeouts of replies. A program does not end while a node has any.

@@ -24,6 +24,13 @@ Reply* indefinite_wait_of(const Activation* activation) noexcept {
     return reply != nullptr && reply->waiter == activation && reply->timeout.number == 0 ? reply : nullptr;
 }
 
+/// In no relation to the order in which actors began to wait.
+std::uint64_t rank_of(NodeId node, std::uint64_t wait) noexcept {
+    constexpr std::uint64_t odd_multiplier = 0x9e3779b97f4a7c15;
+    const std::uint64_t mixed = ((wait << 16U) | node) * odd_multiplier;
+    return (mixed ^ (mixed >> 32U)) * odd_multiplier;
+}
+
 }  // namespace
 
 Chase WaitChaser::begin(Purpose purpose, std::uint64_t wait, const Header* actor) {
@@ -63,6 +70,7 @@ void WaitChaser::step() {
     next_chase_ = never;
     reported_ = 0;
     for (Backlog* backlog = suspects_; backlog != nullptr; backlog = backlog->next) inspect(*backlog, now);
+    report_unnamed();
 }
 
 void WaitChaser::inspect(Backlog& backlog, Instant now) {
@@ -159,12 +167,18 @@ void WaitChaser::follow_reply(const Chase& chase, Reply& reply) {
     }
     if (indefinite_wait_of(reply.waiter) != &reply || reply.is_reported) return;
     const Header& actor = *reply.waiter->request->target;
-    const Backlog* const backlog = Suspension::of(actor.slots).backlog;
+    Backlog* const backlog = Suspension::of(actor.slots).backlog;
     if (chase.purpose == Purpose::report) {
         report(*reply.waiter);
     } else if (is_home && reply.is_suspect && backlog != nullptr && backlog->wait == chase.wait) {
         deadlocked_ = &actor;
         return report(*reply.waiter);
+    } else if (reply.is_suspect && backlog != nullptr && backlog->wait != 0 &&
+               rank_of(node_.options.id, backlog->wait) > rank_of(chase.origin, chase.wait)) {
+        // It takes over, or each actor of a long chain would chase all those behind it.
+        backlog->next_chase = std::min(backlog->next_chase, last_scan_ + scan_interval);
+        next_chase_ = std::min(next_chase_, backlog->next_chase);
+        return;
     }
     add_held_by(actor);
 }
@@ -180,7 +194,11 @@ bool WaitChaser::is_revisit(const Header& actor, const Chase& chase) {
 void WaitChaser::report(const Activation& activation) {
     Reply& awaited = *activation.awaited;
     awaited.is_reported = true;
-    if (++reported_ > max_waiters_reported) return;
+    if (++reported_ > max_waiters_reported) {
+        ++unnamed_;
+        next_chase_ = std::min(next_chase_, last_scan_);
+        return;
+    }
     node_.host.report(fmt::format("deadlock: {} on node {} awaits {} on node {}",
                                   full_name(node_, *activation.request->method), node_.options.id,
                                   full_name(node_, awaited.subject()), awaited.destination));
@@ -193,10 +211,13 @@ void WaitChaser::report_all() {
         const Activation* const activation = actor.kind == Kind::busy ? node_.activations.suspended_in(actor) : nullptr;
         if (activation != nullptr && !activation->awaited->is_reported) report(*activation);
     });
-    if (reported_ > max_waiters_reported) {
-        node_.host.report(fmt::format("deadlock: {} more methods await on node {}", reported_ - max_waiters_reported,
-                                      node_.options.id));
-    }
+    report_unnamed();
+}
+
+void WaitChaser::report_unnamed() {
+    if (unnamed_ == 0) return;
+    node_.host.report(
+        fmt::format("deadlock: {} more methods await on node {}", std::exchange(unnamed_, 0), node_.options.id));
 }
 
 }  // namespace mosaic::detail

@@ -49,6 +49,7 @@ private:
     void follow_reply(const Chase& chase, Reply& reply);
     [[nodiscard]] bool is_revisit(const Header& actor, const Chase& chase);
     void report(const Activation& activation);
+    void report_unnamed();
 
     Node& node_;
     Backlog* suspects_ = nullptr;
@@ -58,6 +59,7 @@ private:
     std::uint64_t last_serial_ = 0;
     /// Since the last scan.
     std::size_t reported_ = 0;
+    std::size_t unnamed_ = 0;
     std::vector<Message*> requests_;
     std::vector<Reply*> replies_;
     /// An actor that the chase under way has found to be deadlocked.

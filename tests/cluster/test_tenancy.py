@@ -83,6 +83,7 @@ class MetricsServer(TenantTest):
         self.assert_serves()
         self.assertEqual(idle[0].recv(1), b"")
         for request, status in [(b"GET /metrics?a=b HTTP/1.0\r\n\r\n", 200), (b"HEAD /metrics HTTP/1.1\r\n\r\n", 200),
+                                (b"GET /metrics HTTP/1.0\n\n", 200), (b"GET http://node/metrics HTTP/1.1\r\n\r\n", 200),
                                 (b"GET / HTTP/1.1\r\n\r\n", 404), (b"POST /metrics HTTP/1.1\r\n\r\n", 405),
                                 (b"\x16\x03 nonsense\r\n\r\n", 400), (b"\r\n\r\n", 400),
                                 (b"GET /metrics HTTP/1.1\r\nA: " + b"a" * 16_000 + b"\r\n\r\n", 200),

@@ -1,5 +1,6 @@
 """Links under TLS, which these tests ask for although they are on loopback."""
 import hmac
+import os
 import socket
 import ssl
 import subprocess
@@ -144,6 +145,14 @@ class FromCertificates(TlsTest):
         self.assertIn("the earlier files stay in use", read_error_line(cluster[0]))
         (self.folder / "renewed.key").replace(self.folder / "member.key")
         self.assertRegex(self.openssl_client(*presented), r"subject=CN ?= ?renewed")
+        self.assert_ends_well(cluster)
+
+    def test_a_key_in_a_pipe_is_read_once(self) -> None:
+        os.mkfifo(self.folder / "pipe")
+        self.spawn("cp", "member.key", "pipe")
+        cluster = [self.start_node(node, **self.showing("member") | ({} if node else {"MOSAIC_TLS_KEY": "pipe"}))
+                   for node in range(self.nodes)]
+        self.await_gate(cluster)
         self.assert_ends_well(cluster)
 
     def test_an_intermediate_authority_is_trusted_without_its_root(self) -> None:

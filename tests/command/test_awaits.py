@@ -31,6 +31,7 @@ class Refusals(CommandTest):
             Guard(), await echo <- of(1);
             maybe && await echo <- of(1);
             maybe || await echo <- of(1);
+            using Number = int; (void)(1 + (Number)(echo = nullptr, await echo <- of(1)));
         } };
         struct List { List& operator,(int) { return *this; } };
         struct Guard { ~Guard() {} };
@@ -41,7 +42,7 @@ class Refusals(CommandTest):
         };""" + ECHO)
         errors = self.mosaic("run", "a.mos", status=2).stderr
         for line, reason in [(2, "overloaded comma"), (3, "would not live through"), (4, "overloaded '&&' or"),
-                             (5, "overloaded '&&' or")]:
+                             (5, "overloaded '&&' or"), (6, "expected")]:
             self.assertRegex(errors, rf"a\.mos:{line}:\d+: error: .*{reason}")
 
     def test_openmp_only_where_gcc_would_crash(self) -> None:

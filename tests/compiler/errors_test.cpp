@@ -199,6 +199,7 @@ TEST(Errors, AwaitWhereItCannotWork) {
         {in_method("decltype(`await x) y;"), "not evaluated"},
         {in_method("static int y = `await x;"), "static"},
         {in_method("int `await = 1;"), "reserved word"},
+        {in_method("T* p = await a(sizeof *`p);"), "the variable that it initialises"},
         {in_method("const static int y = `await x;"), "static"},
         {in_method("f(({ int n = `await x; n; }));"), "statement expression"},
         {in_method("struct { int n; } a, b{`await x};"), "defines their type"},

@@ -18,9 +18,10 @@ enum class Way : std::uint8_t {
     constructor,
     courier,
     urgent_courier,
-    succession
+    succession,
+    timed_porter
 };
-inline constexpr int way_count = 9;
+inline constexpr int way_count = 10;
 
 /// How a producer goes on to its next batch.
 enum class Resumption : std::uint8_t { message, timer, await };
