@@ -99,4 +99,8 @@ int main(int argc, char** argv) {{ return mosaic::detail::run_program($program, 
 )");
 }
 
+std::string_view without_runtime_headers(std::string_view translation) {
+    return translation.substr(translation.find("\n\n"));
+}
+
 }  // namespace mosaic::detail::compiler

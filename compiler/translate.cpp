@@ -9,6 +9,7 @@
 #include "compiler/fingerprint.hpp"
 #include "compiler/imports.hpp"
 #include "compiler/parser.hpp"
+#include "compiler/prelude.hpp"
 #include "compiler/rewriter.hpp"
 
 namespace mosaic::detail::compiler {
@@ -44,7 +45,10 @@ public:
         const Awaits unplanned;
         const Analysis draft = analysis(*names_, unplanned, findings);
         const std::vector<TokenRange> bodies = find_awaiting_bodies(tokens_, file_);
-        const Preprocessed result = preprocess(draft_of(draft, bodies, false));
+        const std::string text = draft_of(draft, bodies, false);
+        // The runtime's headers take most of the time, and the fingerprint alone can mostly do without their macros.
+        Preprocessed result = bodies.empty() ? preprocess(without_runtime_headers(text)) : Preprocessed();
+        if (!result.ok) result = preprocess(text);
         if (!result.ok)
             return bodies.empty() ? std::string()
                                   : result.diagnostics + "mosaic: cannot preprocess " + source_.path() + '\n';

@@ -100,6 +100,8 @@ public:
     /// Has the next scheduler point call `Host::attend`.
     std::atomic<bool> summoned = false;
     bool failed = false;
+    /// The message whose method or constructor is running, while `may_send`.
+    const Message* running_message = nullptr;
     /// The class whose destructor is running, for the report of a crash.
     const ClassInfo* finalizing = nullptr;
     /// Set when this node wants the program to end, to the status it should have. The node then does no more.

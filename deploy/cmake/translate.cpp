@@ -1,4 +1,4 @@
-// usage: translate FILE.mos OUTPUT [SETTINGS]
+// usage: translate FILE.mos OUTPUT SETTINGS
 //
 // The translator alone, for build systems. Beside the C++ in OUTPUT it writes OUTPUT.d, a make rule with the files that
 // it read, and OUTPUT.flags, a compiler's response file with the folders of the program's quoted includes. SETTINGS
@@ -54,7 +54,7 @@ void translate_to(const std::string& source, const std::string& output, const fs
         command.push_back("@" + output + ".flags");
         return preprocess(std::move(command), text, output + ".draft.translated.cpp", headers);
     };
-    const std::string cpp = files.translate(settings.empty() ? compiler::Preprocessor() : run_preprocessor).cpp;
+    const std::string cpp = files.translate(run_preprocessor).cpp;
     for (const fs::path& header : headers) {
         // Make's syntax cannot carry every name.
         if (fs::exists(header)) inputs.push_back(in_real_folder(header));
@@ -70,8 +70,8 @@ void translate_to(const std::string& source, const std::string& output, const fs
 int main(int argc, char** argv) {
     using namespace mosaic::detail;
     try {
-        if (argc != 3 && argc != 4) throw UsageError("usage: translate FILE.mos OUTPUT [SETTINGS]");
-        command::translate_to(argv[1], argv[2], argc == 4 ? argv[3] : "");
+        if (argc != 4) throw UsageError("usage: translate FILE.mos OUTPUT SETTINGS");
+        command::translate_to(argv[1], argv[2], argv[3]);
         return 0;
     } catch (const command::BuildFailed&) {
         return status_usage;

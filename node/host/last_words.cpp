@@ -58,7 +58,8 @@ extern "C" void mosaic_on_fault(int signal, siginfo_t* info, void* /*context*/) 
     // One that another process sent says nothing of the method.
     if (const Node* const node = was_sent && info->si_pid != ::getpid() ? nullptr : current_node()) {
         const std::string_view fault = name_of_fault(signal, *info);
-        const MethodInfo* const method = node->may_send ? node->running_method : nullptr;
+        const MethodInfo* const method =
+            node->may_send && node->running_message != nullptr ? node->running_message->method : nullptr;
         if (node->finalizing != nullptr) {
             say("mosaic: {0} in {1}::~{1} on node {2}", fault, node->finalizing->name, own_number);
         } else if (method != nullptr && method->class_index != no_class) {

@@ -28,8 +28,11 @@ std::size_t BackPressure::gap() const noexcept {
 void BackPressure::follow(Header& target, int priority) noexcept {
     const AccountId id = account_of(node_.running);
     Account& account = accounts_.at(id);
-    // Its method may go on for long, and finer samples would tell nothing new.
-    const std::size_t room = usual_allowance + 1 - std::min(account.debt, usual_allowance + 1);
+    // Once it or its family owes too much, finer samples would tell nothing new.
+    const std::optional<FamilyKey> key = node_.running != nullptr ? family_of(node_.running) : absent_sender;
+    const auto family = key ? families_.find(*key) : families_.end();
+    const std::size_t owed = std::max(account.debt, family != families_.end() ? accounts_.at(family->second).debt : 0);
+    const std::size_t room = usual_allowance + 1 - std::min(owed, usual_allowance + 1);
     const std::size_t length =
         room == 0 ? std::max<std::size_t>(node_.options.backlog_limit / usual_allowance, 1) : gap();
     const std::size_t debt = sampler_.take(length);
@@ -40,11 +43,7 @@ void BackPressure::follow(Header& target, int priority) noexcept {
     account.debt += debt;
     crowding_ += checkpoint.bytes;
     if (account.actor == nullptr) orphan_debt_ += debt;
-    if (account.actor == nullptr && absent_sender) {
-        account.heir = open_family(*absent_sender);
-        accounts_.at(account.heir).debt += debt;
-        note_change(account.heir);
-    }
+    if (account.actor == nullptr && key) bequeath(account, *key, debt);
     if (account.debt > account.allowance) note_change(id);
     node_.replies.send_own(target, reply, priority);
 }
@@ -96,7 +95,7 @@ BackPressure::Tracked& BackPressure::track(Header& actor) {
 
 void BackPressure::untrack_if_clear(Header& actor) noexcept {
     const auto entry = tracked_.find(&actor);
-    if (entry->second.own != 0 || entry->second.family != 0) return;
+    if (entry->second.own != 0 || entry->second.family != 0 || entry->second.is_deferred) return;
     tracked_.erase(entry);
     const MarkerThread::Exclusion exclusion = node_.tracer.exclude();
     actor.tracked = false;
@@ -105,9 +104,13 @@ void BackPressure::untrack_if_clear(Header& actor) noexcept {
 [[gnu::noinline]] void BackPressure::note_birth(Header& newborn, int priority) {
     const Header* const creator = node_.running;
     if (creator == nullptr) return;
-    // The creator may itself be one of a succession.
-    const std::optional<FamilyKey> family = family_of(creator);
-    join_family(newborn, family ? family->first : creator->name());
+    // The creator may itself be one of a succession. If another node still holds it, it is more likely to stay.
+    const bool is_passing = creator->origin == node_.options.id || creator->counter < weight_unit ||
+                            node_.running_message->method->role == Role::constructor;
+    const std::optional<FamilyKey> key = is_passing ? family_of(creator) : std::nullopt;
+    const AccountId family = open_family({key ? key->first : creator->name(), newborn.class_index});
+    ++accounts_.at(family).members;
+    track(newborn).family = family;
     const Message& constructor = newborn.buffer.oldest();
     charge(newborn, priority, cost_of_message(constructor.method->arguments->measure(constructor)));
 }
@@ -118,32 +121,43 @@ BackPressure::AccountId BackPressure::open_family(const FamilyKey& key) {
     return entry->second;
 }
 
-void BackPressure::join_family(Header& newborn, const Name& sponsor) {
-    const AccountId family = open_family({sponsor, newborn.class_index});
-    ++accounts_.at(family).members;
-    track(newborn).family = family;
-}
-
 std::optional<BackPressure::FamilyKey> BackPressure::family_of(const Header* actor) const {
-    const AccountId family = actor != nullptr && actor->tracked ? tracked_.at(actor).family : 0;
+    if (actor == nullptr) return std::nullopt;
+    if (actor->origin != node_.options.id) return FamilyKey{{0, actor->origin, actor->origin}, actor->class_index};
+    const AccountId family = actor->tracked ? tracked_.at(actor).family : 0;
     return family != 0 ? std::optional(accounts_.at(family).key) : std::nullopt;
 }
 
-bool BackPressure::defers(Header& newborn) {
-    if (!newborn.tracked) {
-        if (newborn.origin == node_.options.id) return false;
-        join_family(newborn, {0, newborn.origin, newborn.origin});
-    }
-    Tracked& tracked = tracked_.at(&newborn);
-    if (tracked.family == 0 || !accounts_.at(tracked.family).is_muted) return false;
-    if (!std::exchange(tracked.is_deferred, true)) {
-        accounts_.at(tracked.family).deferred.push_back(&newborn);
-        retain(newborn);
-    }
+bool BackPressure::defers(Header& newborn, bool starts_anyway) {
+    const std::optional<FamilyKey> key = family_of(&newborn);
+    const auto entry = key ? families_.find(*key) : families_.end();
+    if (entry == families_.end()) return false;
+    Account& family = accounts_.at(entry->second);
+    if (!family.is_muted || (!starts_anyway && can_afford(family, newborn))) return false;
+    family.deferred.push_back(&newborn);
+    retain(newborn);
+    if (starts_anyway) track(newborn).is_deferred = true;
     return true;
 }
 
+// Actors that send about as much as they were sent take no more memory once they have run, and should not wait for a
+// creator that is still at work. To hold that one up, it is enough to keep its checkpoints.
+bool BackPressure::can_afford(Account& family, const Header& newborn) const {
+    const std::size_t excess = (family.debt - std::min(family.debt, family.debt_when_muted + 1)) *
+                               (node_.options.backlog_limit / usual_allowance);
+    if (excess > 2 * family.started_bytes) return false;
+    std::size_t bytes = 0;
+    bool has_checkpoint = false;
+    newborn.buffer.for_each([&](const Message& message) {
+        has_checkpoint = has_checkpoint || message.method == &checkpoint_method;
+        bytes += cost_of_message(message.method->arguments->measure(message));
+    });
+    if (!has_checkpoint) family.started_bytes += bytes;
+    return !has_checkpoint;
+}
+
 [[gnu::noinline]] void BackPressure::forget(Header& actor) noexcept {
+    const std::optional<FamilyKey> key = family_of(&actor);
     actor.tracked = false;
     const auto entry = tracked_.find(&actor);
     const Tracked tracked = entry->second;
@@ -151,14 +165,17 @@ bool BackPressure::defers(Header& newborn) {
     if (tracked.own != 0) {
         Account& account = accounts_.at(tracked.own);
         account.actor = nullptr;
-        account.heir = account.debt != 0 ? tracked.family : 0;
         orphan_debt_ += account.debt;
-        if (account.heir != 0) accounts_.at(account.heir).debt += account.debt;
+        if (key && account.debt != 0) bequeath(account, *key, account.debt);
         note_change(tracked.own);
     }
-    if (tracked.family == 0) return;
-    Account& family = accounts_.at(tracked.family);
-    if (--family.members == 0 || family.debt > family.allowance) note_change(tracked.family);
+    if (tracked.family != 0 && --accounts_.at(tracked.family).members == 0) note_change(tracked.family);
+}
+
+void BackPressure::bequeath(Account& ended, const FamilyKey& family, std::size_t debt) {
+    ended.heir = open_family(family);
+    accounts_.at(ended.heir).debt += debt;
+    note_change(ended.heir);
 }
 
 BackPressure::AccountId BackPressure::debtor_of(const Reply& checkpoint) const {

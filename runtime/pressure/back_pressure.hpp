@@ -57,8 +57,8 @@ public:
     /// For an actor that the running one has just created.
     void note_birth(Header& newborn, int priority);
     /// For a newborn whose turn has come. If it has to wait, this takes a count of it, and will give it back to the
-    /// nursery. If it starts all the same, it is muted.
-    [[nodiscard]] bool defers(Header& newborn);
+    /// nursery. One that a more urgent message starts anyway is muted instead.
+    [[nodiscard]] bool defers(Header& newborn, bool starts_anyway);
 
     // For an actor whose header is `tracked`.
     [[nodiscard]] bool is_muted(const Header& actor) const;
@@ -123,7 +123,11 @@ private:
 
         // For a family.
         FamilyKey key{};
+        /// Those that this node created. The others are known by their names.
         std::size_t members = 0;
+        std::size_t debt_when_muted = 0;
+        /// What the newborns that it has let start since had been sent.
+        std::size_t started_bytes = 0;
         std::vector<Header*> deferred{};
 
         [[nodiscard]] Instant due() const noexcept { return std::min(stalled_at, next_chase); }
@@ -151,7 +155,8 @@ private:
     Tracked& track(Header& actor);
     void untrack_if_clear(Header& actor) noexcept;
     AccountId open_family(const FamilyKey& key);
-    void join_family(Header& newborn, const Name& sponsor);
+    void bequeath(Account& ended, const FamilyKey& family, std::size_t debt);
+    [[nodiscard]] bool can_afford(Account& family, const Header& newborn) const;
     void note_change(AccountId id);
     void pay(AccountId id, std::size_t debt);
 

@@ -78,6 +78,8 @@ void BackPressure::review_account(AccountId id) {
 void BackPressure::mute(AccountId id, Account& account) {
     const Instant now = node_.host.now();
     account.is_muted = true;
+    account.debt_when_muted = account.debt;
+    account.started_bytes = 0;
     account.has_progressed = false;
     account.granted_turns = 0;
     account.patience = std::max(account.patience, first_patience);
@@ -94,13 +96,15 @@ void BackPressure::lift(AccountId id, Account& account) {
     account.is_muted = false;
     if (account.actor != nullptr) let_run(*account.actor);
     for (Header* const member : std::exchange(account.deferred, {})) {
-        tracked_.at(member).is_deferred = false;
         if (member->kind == Kind::newborn) {
             node_.nursery.readmit(*member);
-        } else {
-            let_run(*member);
-            release(*member);
+            continue;
         }
+        if (member->tracked && std::exchange(tracked_.at(member).is_deferred, false)) {
+            let_run(*member);
+            untrack_if_clear(*member);
+        }
+        release(*member);
     }
 }
 

@@ -83,6 +83,7 @@ void Notices::run_notice(Core& core, Message& message) {
     if (call == nullptr) return release(watcher);
     call->method = down;
     call->target = &watcher;
+    node.running_message = call;
     down->run(core, *call);
 }
 

@@ -35,7 +35,7 @@ void Activations::run_resumption(Core& core, Message& message) {
     Message& request = *activation.request;
     Header& actor = *request.target;
     node_.running = &actor;
-    node_.running_method = request.method;
+    node_.running_message = &request;
     activation.frame.resume();
     Suspension& suspension = Suspension::of(actor.slots);
     if (!activation.frame.done()) {
@@ -152,6 +152,7 @@ void Activations::run_backlog(Core& core, Message& message) {
     if (lanes.empty()) activations.close_backlog(actor);
     node.tracer.touch(actor);
     actor.kind = Kind::actor;
+    node.running_message = &next;
     next.method->run(node, next);
     if (activations.suspended_in(actor) == nullptr) activations.settle(actor);
 }

@@ -47,7 +47,7 @@ void Nursery::Bed::release_early_starters() noexcept {
 
 void Nursery::construct_early(Header& newborn) {
     Bed& bed = *beds_[level_of(static_cast<int>(newborn.buffer.oldest().parked.priority))];
-    const bool is_deferred = node_.back_pressure.has_families() && node_.back_pressure.defers(newborn);
+    const bool is_deferred = node_.back_pressure.has_families() && node_.back_pressure.defers(newborn, true);
     construct(newborn, false);
     if (is_deferred) node_.activations.close(newborn);
     // In proportion to the bed, so that each costs constant time.
@@ -123,7 +123,8 @@ void Nursery::take_turn(Core& core, Message& message) {
     }
     if (actor == nullptr) return;
     Node& node = node_of(core);
-    if (actor->kind == Kind::newborn && !(node.back_pressure.has_families() && node.back_pressure.defers(*actor))) {
+    if (actor->kind == Kind::newborn &&
+        !(node.back_pressure.has_families() && node.back_pressure.defers(*actor, false))) {
         node.nursery.construct(*actor, true);
     }
     release(*actor);
@@ -145,7 +146,7 @@ void Nursery::take_turn(Core& core, Message& message) {
     newborn.kind = Kind::actor;
     newborn.slots = slots;
     node_.running = &newborn;
-    node_.running_method = constructor.method;
+    node_.running_message = &constructor;
     if (class_of(node_, newborn).may_own_resources) node_.collector.resources().note_birth();
     --size_;
     try {

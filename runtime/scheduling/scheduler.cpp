@@ -16,6 +16,7 @@ template <bool is_guarding>
         Message& message = level.pop();
         // The runtime's own messages read no slots, and some have no target.
         if (is_guarding && message.method->role != Role::builtin) node.tracer.touch(*message.target);
+        node.running_message = &message;
         message.method->run(node, message);
         if (--left == 0) [[unlikely]]
             break;

@@ -302,6 +302,8 @@ TEST(Limits, NestingAroundAnAwait) {
     };
     EXPECT_TRUE(tower(max_await_depth).ok);
     EXPECT_THAT(tower(max_await_depth + 1).diagnostics, HasSubstr("nested too deep"));
+    EXPECT_THAT(translate(in_method(repeated("a ? await b : ", 100'000) + "c;") + main_actor).diagnostics,
+                HasSubstr("nested too deep"));
     EXPECT_THAT(tower(1'000'000).diagnostics, HasSubstr("nested too deep"));
 }
 

@@ -19,9 +19,10 @@ enum class Way : std::uint8_t {
     courier,
     urgent_courier,
     succession,
-    timed_porter
+    timed_porter,
+    maker
 };
-inline constexpr int way_count = 10;
+inline constexpr int way_count = 11;
 
 /// How a producer goes on to its next batch.
 enum class Resumption : std::uint8_t { message, timer, await };

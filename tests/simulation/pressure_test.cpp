@@ -92,9 +92,9 @@ TEST(Pressure, BoundsProducersAndSparesOthers) {
 
         const auto producers = static_cast<int>(flows.flows.size());
         EXPECT_EQ(flows.blocks_taken, producers * Flows::batches * Flows::batch_size);
-        // Up to three stages each have an allowance, which doubles while nothing is taken. A slow seed does that
+        // Up to three stages each have an allowance or two, which doubles while nothing is taken. A slow seed does that
         // anywhere.
-        int allowances = 4;
+        int allowances = 6;
         for (auto patience = 250ms; patience <= simulation.timeline().now() - start; patience *= 4) allowances *= 2;
         const auto blocks_per_allowance = static_cast<int>(limit / Flows::block_bytes);
         EXPECT_LE(flows.most_blocks_waiting, producers * allowances * blocks_per_allowance);

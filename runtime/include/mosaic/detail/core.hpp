@@ -20,8 +20,6 @@ struct Core {
     bool may_send = false;
     /// The actor whose method or constructor is running, while `may_send`.
     Header* running = nullptr;
-    /// For the report of a crash.
-    const MethodInfo* running_method = nullptr;
     /// Sends that stayed on the node.
     Counter local_messages;
     RunQueue queue;

@@ -40,7 +40,6 @@ void run_method(Core& core, Message& message) {
     if (actor.kind != Kind::actor || actor.class_index != class_index) [[unlikely]]
         return divert(core, message);
     core.running = &actor;
-    core.running_method = message.method;
     constexpr auto call = call_member<member, Slots, Result, Body>;
     try {
         if constexpr (is_instance<decltype(call(actor, message)), Coroutine>) {
