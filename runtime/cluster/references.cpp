@@ -165,6 +165,10 @@ void References::release_pin(std::uint64_t pin, NodeId home) {
     node_.transmitter.post(home, Release{{pin, home}, pin_weight});
 }
 
+bool References::is_latest_creation(const Header& created) const noexcept {
+    return ordinal_of(created.key) == created_by_[created.origin];
+}
+
 Header* References::find_local(const Target& target) const {
     const NodeId here = node_.options.id;
     if (target.origin == here) return node_.headers.find(target.key);

@@ -60,6 +60,9 @@ public:
 
     [[nodiscard]] const WeightLedger& ledger() const noexcept { return ledger_; }
 
+    /// Whether a peer created this object, and nothing here since.
+    [[nodiscard]] bool is_latest_creation(const Header& created) const noexcept;
+
 private:
     void export_weight(Header& header, std::uint32_t weight);
     WireId export_proxy(Header& proxy, NodeId peer);

@@ -146,6 +146,8 @@ bool BackPressure::can_afford(Account& family, const Header& newborn) const {
     const std::size_t excess = (family.debt - std::min(family.debt, family.debt_when_muted + 1)) *
                                (node_.options.backlog_limit / usual_allowance);
     if (excess > 2 * family.started_bytes) return false;
+    // Its checkpoint may be in the next frame.
+    if (newborn.origin != node_.options.id && node_.references.is_latest_creation(newborn)) return false;
     std::size_t bytes = 0;
     bool has_checkpoint = false;
     newborn.buffer.for_each([&](const Message& message) {

@@ -118,9 +118,7 @@ void BackPressure::let_run(Header& actor) {
 
 void BackPressure::relax(AccountId id, Account& account) {
     node_.stats.add(Stat::limits_raised);
-    do {
-        account.allowance *= 2;
-    } while (account.allowance <= account.debt);
+    account.allowance += account.debt;
     lift(id, account);
 }
 

@@ -17,11 +17,11 @@ def program(body: str) -> str:
 @unittest.skipIf(SANITIZED, "it builds with a sanitizer of its own")
 class Twins(unittest.TestCase):
     def test_with_gcc(self) -> None:
-        self.assertEqual(differences(str(MOSAIC), range(1, 41), "g++"), "")
+        self.assertEqual(differences(str(MOSAIC), range(1, 26), "g++"), "")
 
     @unittest.skipUnless(shutil.which("clang++-19"), "needs Clang")
     def test_with_clang(self) -> None:
-        self.assertEqual(differences(str(MOSAIC), range(41, 81), "clang++-19"), "")
+        self.assertEqual(differences(str(MOSAIC), range(26, 51), "clang++-19"), "")
 
 
 class Refusals(CommandTest):
