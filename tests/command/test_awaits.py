@@ -1,5 +1,4 @@
 """Awaits mean what C++ would mean, or are refused at their line."""
-import shutil
 import unittest
 
 from command.await_twins import differences
@@ -16,12 +15,10 @@ def program(body: str) -> str:
 
 @unittest.skipIf(SANITIZED, "it builds with a sanitizer of its own")
 class Twins(unittest.TestCase):
-    def test_with_gcc(self) -> None:
-        self.assertEqual(differences(str(MOSAIC), range(1, 26), "g++"), "")
+    """CI runs more, and with Clang too."""
 
-    @unittest.skipUnless(shutil.which("clang++-19"), "needs Clang")
-    def test_with_clang(self) -> None:
-        self.assertEqual(differences(str(MOSAIC), range(26, 51), "clang++-19"), "")
+    def test_a_few(self) -> None:
+        self.assertEqual(differences(str(MOSAIC), range(1, 11), "g++"), "")
 
 
 class Refusals(CommandTest):

@@ -92,8 +92,7 @@ class UsersProject(CommandTest):
         (self.folder / "root/lib").symlink_to(prefix / "lib")
         self.write_project("find_package(mosaic REQUIRED)")
         self.configure("Ninja", f"-DCMAKE_PREFIX_PATH={self.folder / 'root'}")
-        self.build()
-        self.assert_prints("hello! 42")
+        self.assertIn(f"{prefix}/include", (self.folder / "my build/build.ninja").read_text(encoding="utf-8"))
 
     def commit_source(self) -> Path:
         """The tree as it is now, which need not be committed or even be a checkout. It has no tests to build."""

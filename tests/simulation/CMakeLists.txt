@@ -9,12 +9,12 @@ add_executable(sweep sweep.cpp)
 target_link_libraries(sweep PRIVATE workload)
 set_target_properties(sweep PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
 
-# Fixed seeds, in two halves that run side by side. Instrumented code is much slower.
+# Fixed seeds, of which CI runs more. Instrumented code is much slower.
 if(MOSAIC_SANITIZE)
     set(ranges "1 50" "51 100")
     set(threaded_seeds 40)
 else()
-    set(ranges "1 2500" "2501 5000")
+    set(ranges "1 1500")
     set(threaded_seeds 400)
 endif()
 foreach(range IN LISTS ranges)

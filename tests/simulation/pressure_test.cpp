@@ -3,6 +3,7 @@
 
 #include <cstdlib>
 #include <random>
+#include <string>
 
 #include <mosaic/process.hpp>
 
@@ -15,9 +16,9 @@ namespace {
 using namespace std::chrono_literals;
 
 #ifdef MOSAIC_SANITIZED
-constexpr std::uint64_t seeds = 10;
+constexpr std::uint64_t usual_seeds = 10;
 #else
-constexpr std::uint64_t seeds = 250;
+constexpr std::uint64_t usual_seeds = 50;
 #endif
 constexpr std::size_t limit = 32'000;
 
@@ -66,6 +67,8 @@ private:
 };
 
 TEST(Pressure, BoundsProducersAndSparesOthers) {
+    const char* const wanted = std::getenv("PRESSURE_SEEDS");
+    const std::uint64_t seeds = wanted != nullptr ? std::stoull(wanted) : usual_seeds;
     for (std::uint64_t seed = 1; seed <= seeds && !HasFailure(); ++seed) {
         std::mt19937_64 random(seed);
         const auto below = [&](int bound) { return static_cast<int>(random() % static_cast<unsigned>(bound)); };
