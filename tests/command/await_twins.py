@@ -204,7 +204,8 @@ class Generator:
             # GCC 12 ends such a variable's life before the increment, so the twin spells the loop out.
             lambda: fill(f"for (; Local a{n} = more() ? $ : 0; v = a{n}.n + $) $", e(), self.awaited(e()),
                          self.block(depth - 1, False),
-                         twin=f"while (Local a{n} = more() ? $ : 0) {{ auto step = [&] {{ v = a{n}.n + $; }}; $ step(); }}"),
+                         twin=f"while (Local a{n} = more() ? $ : 0) "
+                              f"{{ auto step = [&] {{ v = a{n}.n + $; }}; $ step(); }}"),
             lambda: fill(f"for (Local a{n}($); int n : upto($)) {{ v = n; $ }}", e(), e(), loop()),
             lambda: fill("switch ($) { case 0: v = $; [[fallthrough]]; case 1: $ break; default: $ }",
                          e(), e(), same(), same()),
@@ -214,7 +215,8 @@ class Generator:
         return self.random.choice(forms)()
 
     def method_body(self) -> Code:
-        return fill("{\nint v = $;\n$\nreturn $;\n}", self.awaited(plain("1")), self.block(2, False), self.expression(1))
+        start = self.awaited(plain("1"))
+        return fill("{\nint v = $;\n$\nreturn $;\n}", start, self.block(2, False), self.expression(1))
 
 
 def program(seeds: range) -> str:

@@ -47,7 +47,8 @@ class Refusals(CommandTest):
         start, end = "int n = await echo <- of(100), sum = 0;", 'mosaic::println("{}", sum);'
         self.write("direct.mos", program(start + loop + end))
         self.write("wrapped.mos", program(f"{start} [&] {{ {loop} }}(); {end}"))
-        self.assertRegex(self.mosaic("run", "-fopenmp", "direct.mos", status=2).stderr, r"direct\.mos:2:1: error: .*OpenMP")
+        refusal = self.mosaic("run", "-fopenmp", "direct.mos", status=2)
+        self.assertRegex(refusal.stderr, r"direct\.mos:2:1: error: .*OpenMP")
         self.assertEqual(self.mosaic("run", "direct.mos").stdout, "5050\n")
         self.assertEqual(self.mosaic("run", "-fopenmp", "-pthread", "wrapped.mos").stdout, "5050\n")
 
